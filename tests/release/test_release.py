@@ -1,0 +1,107 @@
+"""All that a release offered still works, and all that it stored still opens."""
+
+import json
+import shutil
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import mmopt
+from tests.cli.conftest import run  # noqa: F401
+from tests.release import surface
+
+RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/library.json"))
+each_release = pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
+# Timings vary, and messages are for people.
+FREE_KEYS = ("seconds", "message", "remedy")
+
+
+def recorded(release, name):
+    return json.loads((release / f"{name}.json").read_text())
+
+
+def differences(old, new, place=""):
+    """Where `new` lacks or changes something of `old`. It may have more keys."""
+    if isinstance(old, dict) and isinstance(new, dict):
+        for key, value in old.items():
+            if key not in new:
+                yield f"{place}/{key} is gone"
+            elif key not in FREE_KEYS:
+                yield from differences(value, new[key], f"{place}/{key}")
+    elif isinstance(old, list) and isinstance(new, list) and len(old) == len(new):
+        for at, pair in enumerate(zip(old, new, strict=True)):
+            yield from differences(*pair, f"{place}/{at}")
+    elif new != (pytest.approx(old, rel=1e-6, abs=1e-9) if isinstance(old, float) else old):
+        yield f"{place} was {old!r} and is {new!r}"
+
+
+def takes_the_same_calls(old, new):
+    positional = [each for each in old if "POSITIONAL" in each[1]]
+    added = [each for each in new if each not in old]
+    return (
+        new[: len(positional)] == positional
+        and all(each in new for each in old)
+        and all(default is not None for _, _, default in added)
+    )
+
+
+def test_the_comparisons_notice_a_break():
+    assert len(list(differences({"a": [1.0], "b": 2}, {"a": [1.1], "c": 2}))) == 2
+    first, second = (["a", "POSITIONAL_OR_KEYWORD", None], ["b", "POSITIONAL_OR_KEYWORD", "0"])
+    assert takes_the_same_calls([first], [first, second])
+    assert not takes_the_same_calls([second], [first, second])
+
+
+@each_release
+def test_every_public_name_takes_the_calls_that_it_took(release):
+    now = surface.library()
+    for name, old in recorded(release, "library").items():
+        assert name in now
+        assert old is None or takes_the_same_calls(old, now[name]), name
+
+
+@each_release
+def test_every_command_keeps_its_flags(release):
+    old, now = recorded(release, "flags"), surface.commands()
+    assert list(differences(old, now)) == []
+    for command, flags in old.items():
+        assert not any(now[command][flag]["required"] for flag in now[command].keys() - flags)
+
+
+@pytest.mark.parametrize(
+    ("release", "line"),
+    [(release, line) for release in RELEASES for line in recorded(release, "output")],
+    ids=lambda value: getattr(value, "name", value),
+)
+def test_json_keeps_its_keys_and_values(release, line, run, monkeypatch):  # noqa: F811
+    monkeypatch.chdir(release)
+    ran = run(f"{line} --json")
+    assert (
+        list(differences(recorded(release, "output")[line], [ran.code, json.loads(ran.out)])) == []
+    )
+
+
+@each_release
+@pytest.mark.filterwarnings("error::mmopt.InputWarning")
+def test_stored_models_open_whole(release):
+    for name, tables in recorded(release, "tables").items():
+        frames = mmopt.to_frames(mmopt.read(release / name))
+        now = {
+            table: json.loads(frame.to_json(orient="records")) for table, frame in frames.items()
+        }
+        assert list(differences(tables, now)) == []
+
+
+@each_release
+def test_a_saved_study_opens_and_resumes(release, run, tmp_path):  # noqa: F811
+    shutil.copytree(release, tmp_path, dirs_exist_ok=True)
+    line, journal = (release / "study.txt").read_text(), tmp_path / "study/journal.jsonl"
+    saved, runs = journal.read_text(), pd.read_csv(release / "study/runs.csv")
+    assert run(line).code == 0
+    assert journal.read_text() == saved
+    pd.testing.assert_frame_equal(pd.read_csv("study/runs.csv")[runs.columns], runs)
+
+    assert run(line.replace("--seeds 1", "--seeds 2")).code == 0
+    added = journal.read_text().removeprefix(saved).split("\n")[1:]
+    assert [json.loads(each)["seed"] for each in added] == [1] * len(runs)
