@@ -9,9 +9,9 @@ import mmopt
 from benchmarks.timing import median_of, versus
 from mmopt.heuristics.decoder import Decoder
 from mmopt.heuristics.pso import pso
-from mmopt.heuristics.settings import Settings
 from mmopt.heuristics.task import Task
 from mmopt.limits import Limits
+from mmopt.results.settings import Settings
 from mmopt.study.comparison import compare
 
 WEIGHTINGS = [(1, 1, 1), (0.8, 0.1, 0.1), (0.1, 0.8, 0.1), (0.1, 0.1, 0.8), (0.33, 0.57, 0.10)]

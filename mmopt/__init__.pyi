@@ -1,29 +1,32 @@
 from . import plot
-from .heuristics.settings import Settings
 from .heuristics.task import Task
+from .paper.reproduction import reproduce
 from .planning.api import plan
-from .planning.plan import Plan
 from .problem.errors import InputError, InputWarning
 from .problem.fuzzy import Trapezoid
 from .problem.given_route import evaluate
 from .problem.model import Model
 from .problem.order import Order
 from .problem.route import Leg, Route
-from .report.html import write_report
-from .report.output import write_results
+from .report.files.writing import write_results
+from .report.html.writing import write_report
+from .results.front import Front
+from .results.plan import Plan
+from .results.result import Result
+from .results.settings import Settings
+from .results.simulation import Simulation
+from .results.status import Status
 from .solving.api import pareto, solve
 from .solving.batch import solve_all
 from .solving.formulation import Formulation, formulate
-from .solving.result import Front, Result, Status
+from .solving.scenarios import scenarios
+from .solving.sweep import sweep
 from .study.comparison import compare
 from .study.generator import generate
-from .study.reproduction import reproduce
 from .study.results import Study
 from .tables import convert, from_frames, from_networkx, read, to_frames, to_networkx, write
 from .tradeoff.game import play_game
-from .uncertainty.scenarios import scenarios
-from .uncertainty.simulation import Simulation, simulate
-from .uncertainty.sweep import sweep
+from .uncertainty.simulation import simulate
 
 __version__: str
 __all__ = [

@@ -27,7 +27,7 @@ def evaluate(
     decimal: opt.Decimal = None,
 ) -> None:
     """Price a route that you give, and list what it breaks."""
-    from mmopt.report.terminal import order_line
+    from mmopt.results.text.itinerary import itinerary, order_line
 
     terms = {"confidence": confidence, "deadline_h": deadline}
     model = load(
@@ -40,7 +40,7 @@ def evaluate(
             for r in routes
         )
     else:
-        show(*(part for route in routes for part in (order_line(route.problem), route)))
+        show(*(part for route in routes for part in (order_line(route.problem), itinerary(route))))
     exit_unless(all(route.feasible for route in routes))
 
 

@@ -29,7 +29,7 @@ def new(
 
 def check(source: opt.Source, encoding: opt.Encoding = None, decimal: opt.Decimal = None) -> None:
     """Read a model and report every fault in it."""
-    from mmopt.report.words import count_of
+    from mmopt.results.text.words import count_of
 
     model = load(source, encoding, decimal)
     network = model.network

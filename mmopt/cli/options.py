@@ -159,6 +159,6 @@ def heuristic_settings(**options: Any) -> Any:
     }
     if not given:
         return None
-    from mmopt.heuristics.settings import Settings
+    from mmopt.results.settings import Settings
 
     return Settings(**given)

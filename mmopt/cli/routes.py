@@ -15,7 +15,7 @@ from mmopt.problem.errors import InputWarning
 
 if TYPE_CHECKING:
     from mmopt.problem.model import Model
-    from mmopt.solving.result import Result
+    from mmopt.results.result import Result
 
 # With more orders than this, `solve` prints a line for each rather than an itinerary.
 _FEW_ORDERS = 10
@@ -195,7 +195,7 @@ def report(
     decimal: opt.Decimal = None,
 ) -> None:
     """Write one page to forward: the route, its map and timeline, and the alternatives."""
-    from mmopt.report.words import describe_status
+    from mmopt.results.result import describe_status
     from mmopt.tables import input_files
 
     terms = {"confidence": confidence, "deadline_h": deadline, "on_time_probability": on_time}
@@ -221,7 +221,7 @@ def report(
 
 def _check_output(output: Path | None, source: str, model: "Model") -> None:
     if output is not None:
-        from mmopt.report.output import check_output
+        from mmopt.report.files.writing import check_output
         from mmopt.tables import input_files
 
         check_output(output, input_files(source), model=model)
@@ -229,7 +229,7 @@ def _check_output(output: Path | None, source: str, model: "Model") -> None:
 
 def _save(results: Sequence["Result"], output: Path | None) -> None:
     if output is not None:
-        from mmopt.report.output import write_results
+        from mmopt.report.files.writing import write_results
 
         write_results(results, output)
 
@@ -242,7 +242,7 @@ def _deliver(
     in_full: bool,
     remark: str = "",
 ) -> None:
-    from mmopt.report.terminal import overview
+    from mmopt.results.overview import overview
 
     if as_json:
         print_json(result.to_dict() for result in results)

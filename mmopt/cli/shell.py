@@ -72,11 +72,10 @@ def order_ids(model: "Model", order: str | None) -> list[str]:
 def show(*subjects: Any) -> None:
     """Print results, or Rich's own renderables, with a blank line between them."""
     from rich.console import Console
-    from rich.protocol import is_renderable
 
-    from mmopt.report.terminal import paragraphs, plain_text, render
+    from mmopt.results.text.page import paragraphs, plain_text
 
-    page = paragraphs(*(each if is_renderable(each) else render(each) for each in subjects))
+    page = paragraphs(*subjects)
     if sys.stdout.isatty():
         Console().print(page)
     else:

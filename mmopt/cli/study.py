@@ -120,7 +120,7 @@ def reproduce(
     scheduler: opt.Scheduler = None,
 ) -> None:
     """Recompute the tables and figures of Li et al. (2023), beside the exact answers."""
-    from mmopt.study import reproduction
+    from mmopt.paper import reproduction
 
     with working():
         result = reproduction.reproduce(

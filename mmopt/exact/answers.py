@@ -4,8 +4,10 @@ from mmopt.exact.engine import Engine, Found
 from mmopt.limits import stage
 from mmopt.problem.model import Problem
 from mmopt.problem.route import Route
-from mmopt.solving.request import Job
-from mmopt.solving.result import Front, Result, Status
+from mmopt.results.front import Front
+from mmopt.results.request import Job
+from mmopt.results.result import Result
+from mmopt.results.status import Status
 from mmopt.tradeoff.compromise import compromise, game_score
 from mmopt.tradeoff.dominance import non_dominated
 from mmopt.tradeoff.objective import CRITERIA, Objective

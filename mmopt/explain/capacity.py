@@ -6,12 +6,12 @@ from collections.abc import Collection
 import numpy as np
 
 from mmopt.explain.edits import lifted, unlimited_from, with_link_cell, with_transfer
-from mmopt.explain.explanation import Change, round_down, round_up
 from mmopt.explain.probe import Mend, Probe, link_row, order_change
 from mmopt.problem.evaluator import evaluate_choice
 from mmopt.problem.fuzzy import Trapezoid
 from mmopt.problem.model import Problem
 from mmopt.problem.numeric import at_most
+from mmopt.results.explanation import Change, round_down, round_up
 
 
 def mend_capacity(probe: Probe, problem: Problem, ignored: Collection[str]) -> Mend | None:

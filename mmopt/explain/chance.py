@@ -1,7 +1,7 @@
 """Explaining an on-time chance that no route has."""
 
-from mmopt.explain.explanation import Change, Explanation, round_down
 from mmopt.problem.route import Route
+from mmopt.results.explanation import Change, Explanation, round_down
 
 
 def explain_chance(likeliest: Route, chance: float, *, proven: bool) -> Explanation:

@@ -12,13 +12,13 @@ from scipy.spatial import KDTree
 from mmopt.exact.search.hunt import best_hits
 from mmopt.exact.search.space import Space
 from mmopt.explain.edits import lifted, with_columns, with_link_cell, with_new_link, with_transfer
-from mmopt.explain.explanation import Change, round_up
 from mmopt.explain.probe import Mend, Probe, link_row
 from mmopt.graph.compiled import read_only
 from mmopt.graph.states import COST, START, TIME, build_graph
 from mmopt.graph.terms import build_terms
 from mmopt.problem.model import Problem
 from mmopt.problem.numeric import Bools, Floats, Ints
+from mmopt.results.explanation import Change, round_up
 
 _EARTH_RADIUS_KM = 6371.0
 # Among equally few changes, the fastest route's are chosen.

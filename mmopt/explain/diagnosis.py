@@ -3,7 +3,6 @@
 from mmopt.explain.capacity import mend_capacity
 from mmopt.explain.connection import mend_links, mend_transfers
 from mmopt.explain.edits import lifted
-from mmopt.explain.explanation import Change, Explanation
 from mmopt.explain.probe import Probe
 from mmopt.explain.timing import (
     mend_co2_budget,
@@ -14,6 +13,7 @@ from mmopt.explain.timing import (
 )
 from mmopt.limits import Limits, stage
 from mmopt.problem.model import Problem
+from mmopt.results.explanation import Change, Explanation
 
 # From the most basic to the most negotiable.
 _MENDERS = {

@@ -3,10 +3,10 @@
 from typing import NamedTuple
 
 from mmopt.exact.search.engine import SearchEngine
-from mmopt.explain.explanation import Change
 from mmopt.limits import Limits
 from mmopt.problem.model import Problem
 from mmopt.problem.route import Route
+from mmopt.results.explanation import Change
 from mmopt.tradeoff.objective import Objective
 
 

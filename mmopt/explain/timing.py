@@ -4,12 +4,12 @@ from collections.abc import Collection
 from dataclasses import replace
 
 from mmopt.explain.edits import lifted, with_link_cell
-from mmopt.explain.explanation import Change, round_down, round_up
 from mmopt.explain.probe import Mend, Probe, link_row, order_change
 from mmopt.problem.evaluator import evaluate_choice
 from mmopt.problem.model import Problem
 from mmopt.problem.numeric import slack
 from mmopt.problem.route import Choice
+from mmopt.results.explanation import Change, round_down, round_up
 
 _PRECISION_H = 1e-4
 

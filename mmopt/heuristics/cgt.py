@@ -3,10 +3,10 @@
 from dataclasses import replace
 
 from mmopt.heuristics.pso import pso
-from mmopt.heuristics.settings import Schedule
 from mmopt.heuristics.task import Task
-from mmopt.heuristics.trace import Trace
 from mmopt.problem.route import Route
+from mmopt.results.settings import Schedule
+from mmopt.results.trace import Trace
 from mmopt.tradeoff.compromise import game_score
 from mmopt.tradeoff.game import Game, Round, play_game
 from mmopt.tradeoff.objective import Triple

@@ -1,23 +1,23 @@
 """The heuristics as methods of `solve` and `pareto`. They prove nothing, and never say so."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from typing import Any
 
+from mmopt.exact.answers import Optima
+from mmopt.exact.search.engine import SearchEngine
 from mmopt.heuristics.cgt import play_with_pso
 from mmopt.heuristics.decoder import Decoder
 from mmopt.heuristics.pso import pso
-from mmopt.heuristics.settings import Schedule, Settings
 from mmopt.heuristics.task import Task
-from mmopt.heuristics.trace import Trace
 from mmopt.limits import stage
-from mmopt.problem.errors import InputError
 from mmopt.problem.numeric import Floats
 from mmopt.problem.route import Route
-from mmopt.solving.engines import search_engine
-from mmopt.solving.exact import Optima
-from mmopt.solving.request import Job
-from mmopt.solving.result import Front, Result, Status
+from mmopt.results.front import Front
+from mmopt.results.request import Job
+from mmopt.results.result import Result
+from mmopt.results.settings import Schedule, Settings
+from mmopt.results.status import Status
+from mmopt.results.trace import Trace
 from mmopt.tradeoff.compromise import game_score
 from mmopt.tradeoff.dominance import non_dominated
 from mmopt.tradeoff.game import Game
@@ -70,10 +70,7 @@ def front_by_nsga2(job: Job) -> Front:
 
 
 def _schedule(job: Job, method: str) -> Schedule:
-    settings = Settings() if job.request.settings is None else job.request.settings
-    if not isinstance(settings, Settings):
-        raise InputError(f"settings is {settings!r}. Give a Settings, such as Settings(rounds=50).")
-    return settings.schedule(method)
+    return (job.request.settings or Settings()).schedule(method)
 
 
 def _task(job: Job, decoder: Decoder, schedule: Schedule, aim: Objective | None = None) -> Task:
@@ -83,7 +80,7 @@ def _task(job: Job, decoder: Decoder, schedule: Schedule, aim: Objective | None 
 
 def _scale(job: Job, decoder: Decoder) -> Scale | None:
     """The payoff table's scale, from an exact search that gets half the time. Not its routes."""
-    payoff = Optima(search_engine(replace(job, limits=job.limits.share(0.5)))).payoff()
+    payoff = Optima(SearchEngine(job.problem, job.limits.share(0.5), job.cache)).payoff()
     if payoff is None and (plain := decoder.plain_routes()):
         payoff = PayoffTable.among(plain, proven=False)
     return payoff.scale if payoff else None

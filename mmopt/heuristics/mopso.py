@@ -3,10 +3,10 @@
 import numpy as np
 
 from mmopt.heuristics.archive import Archive, elbow_room
-from mmopt.heuristics.settings import Schedule
 from mmopt.heuristics.swarm import Swarm
 from mmopt.heuristics.task import Task
 from mmopt.problem.numeric import Floats
+from mmopt.results.settings import Schedule
 
 ARCHIVE_SIZE = 30
 

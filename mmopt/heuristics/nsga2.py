@@ -7,9 +7,9 @@ from pymoo.core.problem import Problem
 from pymoo.operators.crossover.sbx import SBX
 from pymoo.operators.mutation.pm import PM
 
-from mmopt.heuristics.settings import Schedule
 from mmopt.heuristics.task import Task
 from mmopt.problem.numeric import Floats
+from mmopt.results.settings import Schedule
 
 CROSSOVER, MUTATION = 0.7, 0.4
 

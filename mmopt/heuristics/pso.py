@@ -4,10 +4,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from mmopt.heuristics.settings import Schedule
 from mmopt.heuristics.swarm import Swarm
 from mmopt.heuristics.task import Task
 from mmopt.problem.numeric import Floats, at_most
+from mmopt.results.settings import Schedule
 from mmopt.tradeoff.objective import Objective
 
 _LARGEST = 1e300

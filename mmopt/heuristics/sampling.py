@@ -1,9 +1,9 @@
 """Random sampling through the shared decoder: the control that a heuristic has to beat."""
 
 from mmopt.heuristics.archive import Archive
-from mmopt.heuristics.settings import Schedule
 from mmopt.heuristics.task import Task
 from mmopt.problem.numeric import Floats
+from mmopt.results.settings import Schedule
 
 
 def sample(task: Task, schedule: Schedule) -> Floats:

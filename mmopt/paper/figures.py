@@ -7,11 +7,11 @@ from matplotlib.artist import Artist
 from matplotlib.figure import Figure
 
 from mmopt import plot
+from mmopt.paper import printed
+from mmopt.paper.findings import Findings, priced, scale_of
 from mmopt.plot.study import box_plots, convergence, weights
 from mmopt.plot.style import INK, MUTED, SMALL, blank_figure, finish, legend_above, series
 from mmopt.problem.route import Route
-from mmopt.study import printed
-from mmopt.study.findings import Findings, priced, scale_of
 
 
 def _convergence(found: Findings) -> Figure:

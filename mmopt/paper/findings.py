@@ -5,14 +5,17 @@ from dataclasses import dataclass, replace
 from functools import cache
 from typing import Self
 
-from mmopt.heuristics.settings import RULES, Settings
 from mmopt.limits import stage
+from mmopt.paper import printed
 from mmopt.problem.given_route import evaluate
 from mmopt.problem.model import Model
 from mmopt.problem.route import Route
+from mmopt.results.front import Front
+from mmopt.results.result import Result
+from mmopt.results.scenarios import Scenario
+from mmopt.results.settings import RULES, Settings
 from mmopt.solving.api import pareto, solve
-from mmopt.solving.result import Front, Result
-from mmopt.study import printed
+from mmopt.solving.scenarios import scenarios
 from mmopt.study.comparison import compare
 from mmopt.study.results import Study
 from mmopt.tables.bundled import bundled_folder
@@ -20,7 +23,6 @@ from mmopt.tables.reading import read
 from mmopt.tradeoff.game import Game, play_game
 from mmopt.tradeoff.objective import Triple
 from mmopt.tradeoff.payoff import Scale
-from mmopt.uncertainty.scenarios import Scenario, scenarios
 
 
 @dataclass(frozen=True)

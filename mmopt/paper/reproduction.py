@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING
 
 from mmopt.files import PathLike
 from mmopt.limits import catch_interrupt, stage
+from mmopt.paper.findings import Findings
+from mmopt.paper.tables import exhibits, paper_tables
 from mmopt.problem.errors import InputError
 from mmopt.study.exhibits import Exhibit, Exhibition
-from mmopt.study.findings import Findings
-from mmopt.study.paper_tables import exhibits, paper_tables
 from mmopt.tables import write_csv
 
 if TYPE_CHECKING:
@@ -28,7 +28,7 @@ class Reproduction(Exhibition):
 
     def figure(self, number: int) -> "Figure":
         """Draw one of Figures 6 to 11."""
-        from mmopt.study.paper_figures import FIGURES
+        from mmopt.paper.figures import FIGURES
 
         if number not in FIGURES:
             raise InputError(f"There is no figure {number!r} to draw. Give a number from 6 to 11.")
@@ -38,8 +38,8 @@ class Reproduction(Exhibition):
         return list(exhibits(self.tables, self._findings))
 
     def _write(self, folder: Path) -> None:
+        from mmopt.paper.figures import FIGURES
         from mmopt.plot import save
-        from mmopt.study.paper_figures import FIGURES
 
         self._write_summaries(folder)
         write_csv(self.study.runs, folder / "runs.csv")

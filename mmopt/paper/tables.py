@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from mmopt.paper import printed
+from mmopt.paper.findings import Findings, priced, scale_of
 from mmopt.problem.numeric import at_most
 from mmopt.problem.route import Route
+from mmopt.results.front import Front
 from mmopt.solving.api import pareto, solve
-from mmopt.solving.result import Front
-from mmopt.study import printed
 from mmopt.study.exhibits import Exhibit, figure
-from mmopt.study.findings import Findings, priced, scale_of
 from mmopt.study.summary import SCALE_NOTE
 from mmopt.tradeoff.objective import Objective, Triple
 from mmopt.uncertainty.outlook import outlook

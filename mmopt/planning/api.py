@@ -8,13 +8,14 @@ from mmopt.exact.search.engine import SearchEngine
 from mmopt.explain.diagnosis import diagnose
 from mmopt.limits import DEFAULT_SECONDS, Limits, catch_interrupt
 from mmopt.planning.joint import Joint, Optimum
-from mmopt.planning.plan import Plan
 from mmopt.planning.scarcity import explain_left_out, scarce_loads
 from mmopt.problem.errors import InputError
 from mmopt.problem.model import Model
 from mmopt.problem.route import Route
-from mmopt.solving.request import Request
-from mmopt.solving.result import Result, Status
+from mmopt.results.plan import Plan
+from mmopt.results.request import Request
+from mmopt.results.result import Result
+from mmopt.results.status import Status
 from mmopt.tradeoff.objective import CRITERIA, Objective
 from mmopt.tradeoff.payoff import Scale
 

@@ -1,12 +1,12 @@
 """What is scarce in a plan, and what keeps an order out of it."""
 
 from mmopt.explain.capacity import widen
-from mmopt.explain.explanation import Change, Explanation, round_up
-from mmopt.planning.plan import Load
 from mmopt.planning.pool import Column, Selection, amounts_of, loads_in
 from mmopt.planning.services import Service, lacks_room
 from mmopt.problem.network import Network
 from mmopt.problem.numeric import at_most
+from mmopt.results.explanation import Change, Explanation, round_up
+from mmopt.results.plan import Load
 
 
 def scarce_loads(network: Network, selection: Selection, alone: Selection) -> tuple[Load, ...]:

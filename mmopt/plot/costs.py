@@ -11,7 +11,8 @@ from mmopt.plot.labels import shortened
 from mmopt.plot.style import SMALL, axes_or_new, finish, legend_above, plain_numbers, series
 from mmopt.plot.subjects import routes_of
 from mmopt.problem.route import Route
-from mmopt.solving.result import Front, Result
+from mmopt.results.front import Front
+from mmopt.results.result import Result
 
 
 def cost_breakdown(

@@ -22,8 +22,9 @@ from mmopt.plot.subjects import best_route
 from mmopt.problem.errors import InputError
 from mmopt.problem.numeric import Floats, at_most
 from mmopt.problem.route import Route
-from mmopt.solving.result import Result
-from mmopt.uncertainty.simulation import Simulation, simulate
+from mmopt.results.result import Result
+from mmopt.results.simulation import Simulation
+from mmopt.uncertainty.simulation import simulate
 
 _BINS = 60
 

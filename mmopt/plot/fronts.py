@@ -20,7 +20,9 @@ from mmopt.plot.style import (
 from mmopt.plot.subjects import routes_of
 from mmopt.problem.errors import InputError, suggest
 from mmopt.problem.route import Route
-from mmopt.solving.result import Front, Result, Status
+from mmopt.results.front import Front
+from mmopt.results.result import Result
+from mmopt.results.status import Status
 from mmopt.tradeoff.objective import CRITERIA
 
 _MOST_VECTOR_POINTS = 600

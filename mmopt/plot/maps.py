@@ -17,7 +17,7 @@ from mmopt.problem.errors import InputError
 from mmopt.problem.model import Model, Problem
 from mmopt.problem.numeric import Floats
 from mmopt.problem.route import Route
-from mmopt.solving.result import Result
+from mmopt.results.result import Result
 
 # Beyond this many links, the background is a bitmap even in SVG and PDF.
 _MOST_VECTOR_LINKS = 2500

@@ -1,7 +1,7 @@
 """Figures of heuristics: the game's weights, convergence, and the spread over seeds."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -12,13 +12,11 @@ from mmopt.plot.labels import shortened
 from mmopt.plot.style import INK, axes_or_new, finish, legend_above, plain_numbers, series
 from mmopt.problem.errors import InputError, suggest
 from mmopt.problem.numeric import Floats
-from mmopt.solving.result import Result
+from mmopt.results.result import Result
 from mmopt.tradeoff.game import Game
 
 if TYPE_CHECKING:
     import pandas as pd
-
-    from mmopt.study.results import Study
 
 _MEASURES = {
     "gap": "Gap in Z",
@@ -29,6 +27,17 @@ _MEASURES = {
     "evaluations": "Evaluations",
     "seconds": "Seconds",
 }
+
+
+class Study(Protocol):
+    """The tables of `mmopt.Study` that figures are drawn from."""
+
+    @property
+    def exact(self) -> "pd.DataFrame": ...
+    @property
+    def runs(self) -> "pd.DataFrame": ...
+    @property
+    def history(self) -> "pd.DataFrame": ...
 
 
 def weights(game: Result | Game, *, ax: Axes | None = None) -> Axes:
@@ -53,7 +62,7 @@ def weights(game: Result | Game, *, ax: Axes | None = None) -> Axes:
 
 
 def convergence(
-    runs: "Result | Mapping[str, Result] | Study",
+    runs: Result | Mapping[str, Result] | Study,
     *,
     optimum: float | None = None,
     model: str | None = None,
@@ -87,7 +96,7 @@ def convergence(
 
 
 def box_plots(
-    study: "Study",
+    study: Study,
     measure: str = "gap",
     *,
     model: str | None = None,
@@ -128,7 +137,7 @@ def _curve_of(result: Result) -> Floats:
     return np.array([*history, (result.trace.evaluations, history[-1][1])])
 
 
-def _median_curves(study: "Study", model: str, order: str) -> dict[str, Floats]:
+def _median_curves(study: Study, model: str, order: str) -> dict[str, Floats]:
     curves, history = {}, study.history
     history = history[(history["model"] == model) & (history["order"] == order)]
     for method, runs in _one_case(study.runs, model, order).groupby("method", sort=False):

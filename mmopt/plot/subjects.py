@@ -4,7 +4,8 @@ from collections.abc import Iterable
 
 from mmopt.problem.errors import InputError
 from mmopt.problem.route import Route
-from mmopt.solving.result import Front, Result
+from mmopt.results.front import Front
+from mmopt.results.result import Result
 
 
 def routes_of(subject: Route | Result | Iterable[Route]) -> list[Route]:

@@ -7,8 +7,8 @@ from matplotlib.axes import Axes
 from mmopt.plot.labels import shortened
 from mmopt.plot.stages import mode_runs
 from mmopt.plot.style import MUTED, SMALL, axes_or_new, finish, plain_numbers, series
-from mmopt.solving.result import Status
-from mmopt.uncertainty.sweep import Span, Sweep
+from mmopt.results.status import Status
+from mmopt.results.sweep import Span, Sweep
 
 _MOST_NAMED_ROWS = 24
 _UNPROVEN = (Status.FEASIBLE, Status.UNKNOWN)

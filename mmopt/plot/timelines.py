@@ -22,7 +22,7 @@ from mmopt.plot.style import (
 from mmopt.plot.subjects import best_route
 from mmopt.problem.order import Order
 from mmopt.problem.route import Route
-from mmopt.solving.result import Result
+from mmopt.results.result import Result
 
 _LOOKS: dict[str, dict[str, Any]] = {
     "change": {"facecolor": INK, "label": "change of mode"},

@@ -1,1 +1,1 @@
-"""Showing results: terminal text, files and the HTML page."""
+"""Results for people to keep: files and the HTML page."""

@@ -1,11 +1,26 @@
 """What `plan` returns."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Any
 
+from rich.console import Group, RenderableType
+from rich.text import Text
+
 from mmopt.problem.route import Route
-from mmopt.solving.result import Result, Status, route_row
+from mmopt.results.result import Result, route_row
+from mmopt.results.status import Status
+from mmopt.results.text.page import (
+    PROVISIONAL,
+    TOTALS,
+    Printable,
+    figures,
+    paragraphs,
+    status_line,
+    totals_line,
+)
+from mmopt.results.text.table import TextTable
+from mmopt.results.text.words import describe_route
 from mmopt.tradeoff.objective import Triple, triple
 
 if TYPE_CHECKING:
@@ -26,7 +41,7 @@ class Load:
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Plan:
+class Plan(Printable):
     """Routes for all orders that fit together. Print it for a summary.
 
     No plan that serves as many tonnes is better than `bound`. `optimal` means that this one is
@@ -50,10 +65,8 @@ class Plan:
     def __repr__(self) -> str:
         return f"Plan({self.status}, {len(self.routes)} of {len(self.results)} orders)"
 
-    def __str__(self) -> str:
-        from mmopt.report.terminal import as_text
-
-        return as_text(self)
+    def __rich__(self) -> Group:
+        return paragraphs(_heading(self), *_body(self))
 
     @property
     def routes(self) -> dict[str, Route]:
@@ -126,3 +139,51 @@ class Plan:
             )
 
         return pd.DataFrame(map(row, self.results))
+
+
+def _heading(plan: Plan) -> Group:
+    tonnes = sum(result.problem.order.tonnes for result in plan.results)
+    served = (
+        f"{len(plan.routes)} of {len(plan.results)} orders, {plan.tonnes_served:g} of {tonnes:g} t"
+    )
+    stopped = f"; stopped by the {plan.stopped_by}" if plan.stopped_by else ""
+    words = {
+        Status.OPTIMAL: "optimal: proven best",
+        Status.FEASIBLE: f"feasible: within {plan.gap:.2%} of the bound {plan.bound:.6g}{stopped}",
+        Status.INFEASIBLE: "infeasible: proven that no order can be served",
+        Status.UNKNOWN: f"unknown: no route found{stopped}",
+    }[plan.status]
+    return Group(
+        Text(f"Plan for {served}", "bold"),
+        status_line(plan.status, words, f"{plan.goal}; {plan.seconds:.2f} s"),
+        totals_line(plan.totals),
+        *([Text(f"Z = {plan.objective:.6g}")] if plan.weights else []),
+        *([] if plan.payoff_proven else [Text(PROVISIONAL)]),
+    )
+
+
+def _body(plan: Plan) -> Iterator[RenderableType]:
+    def sharing(order: str) -> list[str]:
+        extras = plan.price_of_sharing(order) or ()
+        return [f"{extra:+,.2f}" if round(extra, 2) else "" for extra in extras]
+
+    if routes := plan.routes:
+        rows = (
+            (order, *figures(route.totals), *sharing(order), describe_route(route, departures=True))
+            for order, route in routes.items()
+        )
+        yield TextTable(("order", *TOTALS, "+cost>", "+h>", "+kg>", "route"), rows)
+        if any(any(sharing(order)) for order in routes):
+            yield Text("+ is what an order pays for sharing, against its best route alone.")
+    if plan.loads:
+        loads = (
+            (
+                each.service,
+                *(f"{t:.4g}" for t in (each.load_t, each.capacity_t, each.wanted_t)),
+                ", ".join(each.orders),
+            )
+            for each in plan.loads
+        )
+        yield TextTable(("scarce service", "load t>", "of>", "wanted>", "orders"), loads)
+    for result in plan.left_out:
+        yield Text.assemble((f"Left out: {result.order}. ", "red"), str(result.explanation or ""))

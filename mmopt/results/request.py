@@ -8,6 +8,7 @@ from typing import Any, Literal
 from mmopt.limits import Limits
 from mmopt.problem.errors import InputError
 from mmopt.problem.model import Problem
+from mmopt.results.settings import Settings
 from mmopt.tradeoff.objective import EQUAL_WEIGHTS, Objective, normalise_weights
 from mmopt.tradeoff.payoff import Scale
 
@@ -23,7 +24,7 @@ class Request:
     epsilon: float = 0.0
     times: Literal["mean", "random"] = "mean"
     seed: int = 0
-    settings: Any = None
+    settings: Settings | None = None
     with_payoff: bool = False
     carbon_price: float = 0.0  # for 1000 kg of CO2, added to the cost that is minimised
 
@@ -42,6 +43,10 @@ class Request:
             raise InputError(f"An epsilon of {self.epsilon:g} cannot be used. Try 0.05 for 5%.")
         if self.times not in ("mean", "random"):
             raise InputError(f'times is "{self.times}". Use "mean" or "random".')
+        if not isinstance(self.settings, Settings | None):
+            raise InputError(
+                f"settings is {self.settings!r}. Give a Settings, such as Settings(rounds=50)."
+            )
         if self.seed < 0:
             raise InputError(f"The seed {self.seed} is negative. Give a whole number, 0 or more.")
 

@@ -1,23 +1,28 @@
-"""What `solve` and `pareto` return."""
+"""What `solve` returns."""
 
+import itertools
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from enum import StrEnum
 from typing import TYPE_CHECKING, Any
+
+from rich.console import Group, RenderableType
+from rich.text import Text
 
 from mmopt.problem.model import Problem
 from mmopt.problem.route import Route
-from mmopt.tradeoff.compromise import compromise
+from mmopt.results.explanation import Explanation
+from mmopt.results.outlook import Outlook
+from mmopt.results.status import Status
+from mmopt.results.text.itinerary import itinerary, order_line
+from mmopt.results.text.page import PROVISIONAL, TOTALS, Printable, figures, paragraphs, status_line
+from mmopt.results.text.table import TextTable
+from mmopt.results.text.words import describe_route
+from mmopt.results.trace import Trace
 from mmopt.tradeoff.objective import Triple
 from mmopt.tradeoff.payoff import PayoffTable
 
 if TYPE_CHECKING:
     import pandas as pd
-
-    from mmopt.explain.explanation import Explanation
-    from mmopt.heuristics.trace import Trace
-    from mmopt.uncertainty.outlook import Outlook
-
 
 _ROUTE_COLUMNS = ["cost", "time_h", "co2_kg", "nodes", "modes"]
 
@@ -28,23 +33,8 @@ def route_row(route: Route | None) -> dict[str, Any]:
     return dict(zip(_ROUTE_COLUMNS, cells, strict=False))
 
 
-class Status(StrEnum):
-    """`optimal` and `infeasible` are proven; `feasible` and `unknown` are not."""
-
-    OPTIMAL = "optimal"
-    FEASIBLE = "feasible"
-    INFEASIBLE = "infeasible"
-    UNKNOWN = "unknown"
-
-    @classmethod
-    def of(cls, *, found: bool, proven: bool) -> "Status":
-        if found:
-            return cls.OPTIMAL if proven else cls.FEASIBLE
-        return cls.INFEASIBLE if proven else cls.UNKNOWN
-
-
 @dataclass(frozen=True, kw_only=True, repr=False)
-class Result:
+class Result(Printable):
     """The answer for one order. Print it for an itinerary.
 
     `objective` is the first route's cost, hours, kg or Z, as `goal` says, and no route is better
@@ -63,9 +53,9 @@ class Result:
     weights: Triple | None = None
     payoff: PayoffTable | None = None
     stopped_by: str | None = None
-    explanation: "Explanation | None" = None
-    trace: "Trace | None" = None
-    outlooks: "tuple[Outlook, ...]" = ()
+    explanation: Explanation | None = None
+    trace: Trace | None = None
+    outlooks: tuple[Outlook, ...] = ()
 
     @property
     def order(self) -> str:
@@ -81,10 +71,13 @@ class Result:
         name = type(self).__name__
         return f"{name}(order {self.order!r}, {self.status}, {len(self.routes)} route(s))"
 
-    def __str__(self) -> str:
-        from mmopt.report.terminal import as_text
+    def __rich__(self) -> Group:
+        return paragraphs(heading(self), *_body(self))
 
-        return as_text(self)
+    def _describe_finding(self) -> str:
+        if self.status == Status.OPTIMAL:
+            return "optimal: proven best"
+        return "feasible: not proven best" + describe_stop(self, "; ")
 
     def to_dict(self) -> dict[str, Any]:
         """The result as `--json` writes it."""
@@ -113,48 +106,64 @@ class Result:
         return pd.DataFrame(map(route_row, self.routes), columns=_ROUTE_COLUMNS)
 
 
-@dataclass(frozen=True, kw_only=True, repr=False)
-class Front(Result):
-    """Routes of which none beats another, cheapest first. `optimal` means proven complete.
+def describe_status(result: Result) -> str:
+    """What is proven and what is not, in a phrase."""
+    if result.status == Status.INFEASIBLE:
+        return "infeasible: proven that no route exists"
+    if result.status == Status.UNKNOWN:
+        return "unknown: no route found, none ruled out" + describe_stop(result, "; ")
+    return result._describe_finding()
 
-    With `epsilon`, it means that every route is matched by one here that is at most
-    1 + `epsilon` times as much in each objective.
-    """
 
-    epsilon: float = 0.0
+def describe_stop(result: Result, lead: str) -> str:
+    if result.stopped_by is None:
+        return ""
+    cause = "Ctrl-C" if result.stopped_by == "interrupt" else f"the {result.stopped_by}"
+    return f"{lead}stopped by {cause}"
 
-    def __iter__(self) -> Iterator[Route]:
-        return iter(self.routes)
 
-    def __getitem__(self, index: int) -> Route:
-        return self.routes[index]
+def heading(result: Result) -> Group:
+    details = [result.goal, f"method {result.method}", f"{result.seconds:.2f} s"]
+    lines = [
+        order_line(result.problem),
+        status_line(result.status, describe_status(result), "; ".join(filter(None, details))),
+    ]
+    if result.objective is not None and (result.weights or result.status != Status.OPTIMAL):
+        open_bound = result.bound is not None and result.status != Status.OPTIMAL
+        bound = f"; no route is below {result.bound:.6g}" if open_bound else ""
+        lines.append(
+            Text(f"{'Z' if result.weights else 'Objective'} = {result.objective:.6g}{bound}")
+        )
+        if result.weights and result.payoff and not result.payoff.proven:
+            lines.append(Text(PROVISIONAL))
+    if (why := result.explanation) is not None:
+        lines += [Text(why.message), Text(why.remedy)]
+    return Group(*lines)
 
-    def __len__(self) -> int:
-        return len(self.routes)
 
-    @property
-    def marks(self) -> dict[str, Route]:
-        """The cheapest, fastest and greenest of these routes, and the game's compromise."""
-        if not self.routes:
-            return {}
-        extremes = PayoffTable.among(self.routes, proven=False)
-        scale = (self.payoff or extremes).scale
-        return {**extremes.routes, "compromise": compromise(scale, self.routes)}
-
-    @property
-    def compromise(self) -> Route | None:
-        return self.marks.get("compromise")
-
-    def roles(self) -> list[list[str]]:
-        """For each route, the names under which it stands in `marks`."""
-        marks = self.marks
-        return [[role for role, each in marks.items() if each is route] for route in self.routes]
-
-    def to_dict(self) -> dict[str, Any]:
-        fields = super().to_dict()
-        for route, roles in zip(fields["routes"], self.roles(), strict=True):
-            route["marks"] = roles
-        return {**fields, "epsilon": self.epsilon}
-
-    def to_frame(self) -> "pd.DataFrame":
-        return super().to_frame().assign(marks=[" ".join(roles) for roles in self.roles()])
+def _body(result: Result) -> Iterator[RenderableType]:
+    if result.route is None:
+        return
+    yield itinerary(result.route)
+    if result.outlooks:
+        yield Text(result.outlooks[0].describe(result.problem.order.deadline_h))
+    if len(result.routes) > 1:
+        expected = [f"{each.expected_cost:,.2f}" for each in result.outlooks] or itertools.repeat(
+            ""
+        )
+        rows = (
+            (str(rank), *figures(route.totals), cost, describe_route(route, departures=True))
+            for rank, route, cost in zip(itertools.count(1), result.routes, expected, strict=False)
+        )
+        yield TextTable(("rank>", *TOTALS, "expected cost>", "route"), rows)
+    if result.payoff is not None:
+        found = "" if result.payoff.proven else " found"
+        rows = (
+            (
+                role + found,
+                *figures(route.totals),
+                "as above" if route == result.route else describe_route(route),
+            )
+            for role, route in result.payoff.routes.items()
+        )
+        yield TextTable(("beside it", *TOTALS, "route"), rows)

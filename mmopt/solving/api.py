@@ -2,13 +2,16 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any, Literal, cast
+from typing import Literal, cast
 
 from mmopt.limits import DEFAULT_MEMORY_MB, DEFAULT_SECONDS, Limits, catch_interrupt
 from mmopt.problem.model import Model
+from mmopt.results.front import Front
+from mmopt.results.request import Job, Request
+from mmopt.results.result import Result
+from mmopt.results.settings import Settings
+from mmopt.results.status import Status
 from mmopt.solving.methods import FRONT_METHODS, SOLVE_METHODS, Method, choose_method
-from mmopt.solving.request import Job, Request
-from mmopt.solving.result import Front, Result, Status
 
 
 def solve(
@@ -22,7 +25,7 @@ def solve(
     alternatives: int = 1,
     times: Literal["mean", "random"] = "mean",
     seed: int = 0,
-    settings: Any = None,
+    settings: Settings | None = None,
     with_payoff: bool = False,
     time_limit: float = DEFAULT_SECONDS,
     memory_limit_mb: float = DEFAULT_MEMORY_MB,
@@ -59,7 +62,7 @@ def pareto(
     method: str = "auto",
     epsilon: float = 0.0,
     seed: int = 0,
-    settings: Any = None,
+    settings: Settings | None = None,
     time_limit: float = DEFAULT_SECONDS,
     memory_limit_mb: float = DEFAULT_MEMORY_MB,
 ) -> Front:

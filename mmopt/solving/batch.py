@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+from mmopt.exact.answers import no_route
 from mmopt.limits import (
     DEFAULT_MEMORY_MB,
     DEFAULT_SECONDS,
@@ -16,11 +17,10 @@ from mmopt.limits import (
 from mmopt.parallel import run_tasks
 from mmopt.problem.model import Model
 from mmopt.problem.order import Order
+from mmopt.results.request import Job, Request
+from mmopt.results.result import Result
 from mmopt.solving.api import run_job, stamped
-from mmopt.solving.exact import no_route
 from mmopt.solving.methods import SOLVE_METHODS, choose_method
-from mmopt.solving.request import Job, Request
-from mmopt.solving.result import Result
 
 _PARTS_PER_JOB = 4
 _CLUSTER_JOBS = 16

@@ -2,10 +2,11 @@
 
 from collections.abc import Callable
 
+from mmopt.exact.answers import front_exactly, solve_exactly
 from mmopt.exact.engine import Engine
-from mmopt.solving.exact import front_exactly, solve_exactly
-from mmopt.solving.request import Job
-from mmopt.solving.result import Front, Result
+from mmopt.results.front import Front
+from mmopt.results.request import Job
+from mmopt.results.result import Result
 
 
 def search_engine(job: Job) -> Engine:

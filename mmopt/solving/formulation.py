@@ -5,6 +5,7 @@ from typing import Any
 
 import pyomo.environ as pyo
 
+from mmopt.exact.answers import Optima, found_result
 from mmopt.exact.milp.engine import MilpEngine
 from mmopt.exact.milp.export import export
 from mmopt.exact.milp.formulation import build, count_of, forbid_subtours, read_choice
@@ -16,12 +17,11 @@ from mmopt.problem.errors import InputError, suggest
 from mmopt.problem.evaluator import evaluate_choice
 from mmopt.problem.model import Model, Problem
 from mmopt.problem.route import Route
+from mmopt.results.request import Job, Request
+from mmopt.results.result import Result
 from mmopt.solving.api import stamped
 from mmopt.solving.engines import search_engine
-from mmopt.solving.exact import Optima, found_result
 from mmopt.solving.methods import SOLVE_METHODS, choose_method
-from mmopt.solving.request import Job, Request
-from mmopt.solving.result import Result
 from mmopt.tradeoff.objective import Objective
 from mmopt.tradeoff.payoff import PayoffTable, Scale
 

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from mmopt.problem.errors import InputError, suggest
 from mmopt.problem.order import Order
-from mmopt.solving.request import Job, Request
-from mmopt.solving.result import Result
+from mmopt.results.request import Job, Request
+from mmopt.results.result import Result
 
 
 class Method(NamedTuple):

@@ -3,93 +3,23 @@
 import itertools
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any, Literal
+from dataclasses import replace
+from typing import Any, Literal
 
 import numpy as np
 
 from mmopt.limits import DEFAULT_SECONDS, Limits, catch_interrupt, stage
 from mmopt.problem.errors import InputError, suggest
 from mmopt.problem.model import Model, Problem
-from mmopt.problem.route import Route
+from mmopt.results.request import Job, Request
+from mmopt.results.result import Result
+from mmopt.results.status import Status
+from mmopt.results.sweep import PARAMETERS, Span, Sweep
 from mmopt.solving.methods import SOLVE_METHODS
-from mmopt.solving.request import Job, Request
-from mmopt.solving.result import Result, Status, route_row
 from mmopt.tradeoff.objective import CRITERIA, EQUAL_WEIGHTS
 
-if TYPE_CHECKING:
-    import pandas as pd
-
-# What can be varied: its name for people, and the widest range that makes sense.
-PARAMETERS = {
-    "confidence": ("confidence", 0.0, 1.0),
-    "deadline": ("deadline (h)", 0.0, math.inf),
-    "on-time": ("on-time chance", 0.0, 1.0),
-    "cost-weight": ("weight of cost", 0.0, 1.0),
-    "time-weight": ("weight of time", 0.0, 1.0),
-    "co2-weight": ("weight of CO2", 0.0, 1.0),
-    "carbon-price": ("carbon price (per t CO2)", 0.0, math.inf),
-}
 # A change of route is located to this share of the range.
 _PRECISION = 1e-6
-
-
-@dataclass(frozen=True)
-class Span:
-    """A range of values with the same best route, or with none. `result` is that at `start`."""
-
-    start: float
-    end: float
-    status: Status
-    result: Result
-
-    @property
-    def route(self) -> Route | None:
-        return self.result.route
-
-
-@dataclass(frozen=True, repr=False)
-class Sweep:
-    """`spans` cover the range from low to high. Print it for a table."""
-
-    parameter: str
-    spans: tuple[Span, ...]
-    stopped_by: str | None = None
-
-    @property
-    def label(self) -> str:
-        return PARAMETERS[self.parameter][0]
-
-    def __str__(self) -> str:
-        from mmopt.report.terminal import as_text
-
-        return as_text(self)
-
-    def to_dicts(self) -> list[dict[str, Any]]:
-        """The spans as `--json` writes them."""
-        return [
-            {
-                **span.result.to_dict(),
-                "parameter": self.parameter,
-                "start": span.start,
-                "end": span.end,
-                "status": str(span.status),
-            }
-            for span in self.spans
-        ]
-
-    def to_frame(self) -> "pd.DataFrame":
-        import pandas as pd
-
-        return pd.DataFrame(
-            {
-                "start": span.start,
-                "end": span.end,
-                "status": str(span.status),
-                **route_row(span.route),
-            }
-            for span in self.spans
-        )
 
 
 def sweep(

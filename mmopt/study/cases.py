@@ -8,13 +8,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from mmopt.exact.answers import front_exactly, solve_exactly
 from mmopt.files import PathLike
 from mmopt.limits import Limits
 from mmopt.problem.errors import InputError
 from mmopt.problem.model import Model, Problem
+from mmopt.results.request import Job, Request
 from mmopt.solving.engines import search_engine
-from mmopt.solving.exact import front_exactly, solve_exactly
-from mmopt.solving.request import Job, Request
 from mmopt.tradeoff.objective import Triple, triple
 from mmopt.tradeoff.payoff import Scale
 

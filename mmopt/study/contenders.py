@@ -14,9 +14,9 @@ from typing import Any
 
 import cloudpickle  # type: ignore[import-untyped, unused-ignore]
 
-from mmopt.heuristics.settings import RULES, Schedule, Settings
 from mmopt.heuristics.task import Task
 from mmopt.problem.errors import InputError, suggest
+from mmopt.results.settings import RULES, Schedule, Settings
 from mmopt.study.cases import digest
 
 Heuristic = Callable[[Task], Any]

@@ -2,7 +2,7 @@
 
 import math
 import re
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -11,8 +11,8 @@ from rich.console import Group
 from rich.text import Text
 
 from mmopt.files import atomic_path
-from mmopt.report.terminal import paragraphs, plain_text
-from mmopt.report.terminal_table import TextTable
+from mmopt.results.text.page import Printable, paragraphs
+from mmopt.results.text.table import TextTable
 
 _LATEX = {character: f"\\{character}" for character in "&%$#_{}"} | {
     "\\": r"\textbackslash{}",
@@ -70,7 +70,7 @@ class Exhibit(NamedTuple):
         return [self.headers[at].endswith(">") for at in shown], grid
 
 
-class Exhibition(ABC):
+class Exhibition(Printable):
     """Something that is shown as a run of exhibits."""
 
     @abstractmethod
@@ -78,9 +78,6 @@ class Exhibition(ABC):
 
     def __rich__(self) -> Group:
         return paragraphs(*(each.for_terminal() for each in self._exhibits()))
-
-    def __str__(self) -> str:
-        return plain_text(self.__rich__())
 
     def to_markdown(self) -> str:
         return "\n\n".join(each.to_markdown() for each in self._exhibits()) + "\n"

@@ -115,7 +115,9 @@ class Study(Exhibition):
             yield row | _against_optimum(case, truth, outcome.totals)
 
     def _exhibits(self) -> Sequence[Exhibit]:
-        return list(summarise(self, self._truths))
+        return list(
+            summarise(self._truths, self.summary, self.runs, self.tests, complete=self.complete)
+        )
 
     def _write(self, folder: Path) -> None:
         for name in ("runs", "summary", "tests", "exact"):

@@ -1,17 +1,14 @@
 """A study in words and tables."""
 
 from collections.abc import Iterator, Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
 
-from mmopt.report.words import count_of
+from mmopt.results.text.words import count_of
 from mmopt.study.cases import Case, Truth
 from mmopt.study.exhibits import Exhibit, figure
 from mmopt.study.indicators import REFERENCE_POINT
-
-if TYPE_CHECKING:
-    from mmopt.study.results import Study
 
 SCALE_NOTE = (
     "Hypervolume (HV), IGD and IGD+ are on objectives scaled so that the exact front runs from 0 "
@@ -30,10 +27,17 @@ _FORMS = {
 }
 
 
-def summarise(study: "Study", truths: Mapping[Case, Truth]) -> Iterator[Exhibit]:
+def summarise(
+    truths: Mapping[Case, Truth],
+    summary: pd.DataFrame,
+    all_runs: pd.DataFrame,
+    all_tests: pd.DataFrame,
+    *,
+    complete: bool,
+) -> Iterator[Exhibit]:
     for case, truth in truths.items():
         title = f"{case.model}, order {case.problem.order.id}"
-        methods, runs = _of(study.summary, case), _of(study.runs, case)
+        methods, runs = _of(summary, case), _of(all_runs, case)
         rows = [
             [row["method"], f"{row['routed']}/{row['runs']}"]
             + [figure(row[name], form) for name, (_, form) in _FORMS.items()]
@@ -41,9 +45,9 @@ def summarise(study: "Study", truths: Mapping[Case, Truth]) -> Iterator[Exhibit]
         ]
         headers = ["method", "routed>", *(header for header, _ in _FORMS.values())]
         yield Exhibit(title, headers, rows, [*_truth_notes(case, truth), *_run_notes(runs)])
-        if len(tests := _of(study.tests, case)):
+        if len(tests := _of(all_tests, case)):
             yield _tests(title, tests)
-    if not study.complete:
+    if not complete:
         again = "With a folder to save in, the same study goes on from where it stopped."
         yield Exhibit("Stopped by Ctrl-C: some runs are missing", [], [], [again])
 

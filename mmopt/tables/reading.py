@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING
 
 from mmopt.files import PathLike
 from mmopt.problem.model import Model
-from mmopt.tables.assembly import Assembly
+from mmopt.tables.building.assembly import Assembly
 from mmopt.tables.faults import Faults, quoted
-from mmopt.tables.frame_grids import frame_grid
+from mmopt.tables.files.frame_grids import frame_grid
+from mmopt.tables.files.sources import Source, loaded_parts, open_source
 from mmopt.tables.names import resembled_table
-from mmopt.tables.sources import Source, loaded_parts, open_source
 
 if TYPE_CHECKING:
     import pandas as pd

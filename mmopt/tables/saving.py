@@ -11,20 +11,20 @@ from typing import Any
 from mmopt.files import PathLike, atomic_path
 from mmopt.problem.errors import InputError, suggest
 from mmopt.problem.model import Model
-from mmopt.tables.assembly import Assembly
+from mmopt.tables.building.assembly import Assembly
 from mmopt.tables.bundled import bundled_folder, bundled_models
 from mmopt.tables.faults import CellError, Faults, quoted
-from mmopt.tables.frame_grids import frame_columns
+from mmopt.tables.files.frame_grids import frame_columns
+from mmopt.tables.files.sources import TEXT_SUFFIXES, input_files, open_source
+from mmopt.tables.files.workbooks import WORKBOOK_SUFFIXES
+from mmopt.tables.files.writing import Columns, safe_names, save_csv, save_workbook
 from mmopt.tables.frames import hours_text, to_frames
 from mmopt.tables.grid import Cell
-from mmopt.tables.notation import Notation
+from mmopt.tables.parsing.notation import Notation
+from mmopt.tables.parsing.sheet import Page
 from mmopt.tables.reading import read
 from mmopt.tables.schema import TABLES, TRANSFERS, Column, Kind, Table
-from mmopt.tables.sheet import Page
-from mmopt.tables.sources import TEXT_SUFFIXES, input_files, open_source
 from mmopt.tables.template import about_sheet, explain_sheet
-from mmopt.tables.workbooks import WORKBOOK_SUFFIXES
-from mmopt.tables.writing import Columns, safe_names, save_csv, save_workbook
 
 
 def write(model: Model, target: PathLike) -> Path:

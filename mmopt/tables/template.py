@@ -2,9 +2,9 @@
 
 from typing import Any
 
+from mmopt.tables.files.writing import Columns
 from mmopt.tables.grid import column_letter
 from mmopt.tables.schema import TABLES, Column, Kind
-from mmopt.tables.writing import Columns
 
 _CHECKED_ROWS = 10_000
 _REQUIRED_FILL, _OPTIONAL_FILL = "BDD7EE", "EDEDED"

@@ -19,9 +19,10 @@ from mmopt.graph.states import COST, links_out
 from mmopt.problem.evaluator import evaluate_choice
 from mmopt.problem.model import Problem
 from mmopt.problem.route import Choice, Route
+from mmopt.results.outlook import Outlook
 from mmopt.tradeoff.objective import Triple
 from mmopt.uncertainty.distribution import expected_travel
-from mmopt.uncertainty.outlook import Outlook, outlook
+from mmopt.uncertainty.outlook import outlook
 
 # A chance this far short of the one asked for still meets it.
 CHANCE_SLACK = 1e-9

@@ -1,43 +1,14 @@
-"""What to expect of a route under random times: exactly where possible, else by simulation."""
+"""Pricing a route under random times: exactly where possible, else by simulation."""
 
 import math
-from dataclasses import asdict, dataclass
-from typing import Any
 
 from mmopt.problem.route import Route
-from mmopt.tradeoff.objective import Triple
+from mmopt.results.outlook import Outlook
 from mmopt.uncertainty.distribution import Arrival
 from mmopt.uncertainty.simulation import simulate
 from mmopt.uncertainty.spread import LegTimes, fixed_cost
 
 SAMPLED_TRIPS = 20_000
-
-
-@dataclass(frozen=True)
-class Outlook:
-    """A route's expected totals, and its chance of meeting the deadline.
-
-    `trips` is None if they are exact. Otherwise they come from that many simulated trips, with
-    these standard errors, and the totals leave out the share `stranded` that missed a link's last
-    departure.
-    """
-
-    expected_cost: float
-    expected_time_h: float
-    co2_kg: float
-    on_time: float
-    trips: int | None = None
-    cost_error: float = 0.0
-    time_error_h: float = 0.0
-    on_time_error: float = 0.0
-    stranded: float = 0.0
-
-    @property
-    def totals(self) -> Triple:
-        return self.expected_cost, self.expected_time_h, self.co2_kg
-
-    def to_dict(self) -> dict[str, Any]:
-        return asdict(self)
 
 
 def outlook(route: Route, seed: int = 0) -> Outlook:

@@ -3,6 +3,7 @@
 import math
 from dataclasses import replace
 
+from mmopt.exact.answers import Optima, no_route
 from mmopt.exact.search.engine import SearchEngine
 from mmopt.exact.search.hunt import Hunt, best_hits
 from mmopt.explain.chance import explain_chance
@@ -10,9 +11,9 @@ from mmopt.limits import report_progress, stage
 from mmopt.problem.errors import InputError
 from mmopt.problem.numeric import compare
 from mmopt.problem.route import Choice
-from mmopt.solving.exact import Optima, no_route
-from mmopt.solving.request import Job
-from mmopt.solving.result import Result, Status
+from mmopt.results.request import Job
+from mmopt.results.result import Result
+from mmopt.results.status import Status
 from mmopt.tradeoff.objective import Objective, Triple
 from mmopt.uncertainty.candidates import CHANCE_SLACK, Candidates, Priced
 

@@ -1,85 +1,19 @@
 """Monte Carlo simulation of a route under random times."""
 
 import math
-from dataclasses import asdict, dataclass, field
-from typing import Any
 
 import numpy as np
 
 from mmopt.problem.errors import InputError
-from mmopt.problem.fuzzy import Trapezoid
-from mmopt.problem.numeric import Floats, at_most, slack
+from mmopt.problem.numeric import at_most, slack
 from mmopt.problem.route import Route
-from mmopt.uncertainty.estimates import Estimate, Summary
+from mmopt.results.estimates import Estimate, Summary
+from mmopt.results.simulation import LegRisk, Simulation
 from mmopt.uncertainty.spread import change_cells
 from mmopt.uncertainty.trips import Trips, draw_trips
 
 DEFAULT_TRIPS = 100_000
 MOST_TRIPS = 50_000_000
-
-
-@dataclass(frozen=True)
-class LegRisk:
-    """The chances for one leg. None where it has no window at its end, or no timetable.
-
-    The credibilities are that the link's and the change's capacity suffice for the fuzzy demand.
-    """
-
-    from_node: str
-    to_node: str
-    mode: str
-    within_window: Estimate | None
-    early: Estimate | None
-    late: Estimate | None
-    missed_departure: Estimate | None
-    link_credibility: float
-    transfer_credibility: float
-
-
-@dataclass(frozen=True, eq=False, repr=False)
-class Simulation:
-    """What happened on many trips along a route. Print it for a summary.
-
-    `on_time` is the chance of meeting the deadline, and `within_hard_window` of `earliest_h` too.
-    A trip that misses a link's last departure is `stranded`: it is not on time, and is left out
-    of `cost`, `time_h` and the samples. Those two are None if no trip arrives.
-
-    Demand is not sampled. Costs are for its expected value; `fuzzy_cost` and `fuzzy_co2_kg` are
-    the mean cost and the CO2 at each of its four corners.
-    """
-
-    route: Route
-    trips: int
-    seed: int
-    on_time: Estimate
-    within_hard_window: Estimate
-    stranded: Estimate
-    cost: Summary | None
-    time_h: Summary | None
-    fuzzy_cost: Trapezoid | None
-    fuzzy_co2_kg: Trapezoid
-    legs: tuple[LegRisk, ...]
-    cost_samples: Floats = field(kw_only=True)
-    arrival_samples: Floats = field(kw_only=True)
-
-    def __repr__(self) -> str:
-        return f"Simulation({self.trips} trips of {self.route!r})"
-
-    def __str__(self) -> str:
-        from mmopt.report.terminal import as_text
-
-        return as_text(self)
-
-    def to_dict(self) -> dict[str, Any]:
-        """The simulation as `--json` writes it, without the samples."""
-        names = ("on_time", "within_hard_window", "stranded", "cost", "time_h")
-        parts = {name: getattr(self, name) for name in (*names, "fuzzy_cost", "fuzzy_co2_kg")}
-        return {
-            "trips": self.trips,
-            "seed": self.seed,
-            **{name: part and asdict(part) for name, part in parts.items()},
-            "legs": [asdict(leg) for leg in self.legs],
-        }
 
 
 def simulate(

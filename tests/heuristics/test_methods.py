@@ -7,8 +7,8 @@ from hypothesis import given
 
 import mmopt
 from mmopt.heuristics.archive import Archive
-from mmopt.heuristics.settings import Settings
 from mmopt.limits import catch_interrupt, progress_to
+from mmopt.results.settings import Settings
 from mmopt.study.generator import generate
 from tests import brute_force
 from tests.networks import link, seeded, small_tables, tables_of, to_model

@@ -1,7 +1,7 @@
 import pytest
 
 import mmopt
-from mmopt.heuristics.settings import Settings
+from mmopt.results.settings import Settings
 
 
 @pytest.mark.parametrize(

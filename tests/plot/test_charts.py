@@ -7,8 +7,8 @@ from matplotlib.patches import StepPatch
 import mmopt
 from mmopt import plot
 from mmopt.plot.stages import MOST_STAGES, stages
+from mmopt.solving.sweep import sweep
 from mmopt.uncertainty.simulation import simulate
-from mmopt.uncertainty.sweep import sweep
 from tests.plot.samples import chain, cheapest, ferry
 
 

@@ -6,8 +6,8 @@ import pytest
 
 import mmopt
 from mmopt.limits import catch_interrupt, progress_to
-from mmopt.report import html_sections
-from mmopt.report.html import write_report
+from mmopt.report.html import sections as html_sections
+from mmopt.report.html.writing import write_report
 from mmopt.uncertainty.outlook import outlook
 from tests.plot.samples import chain, ferry, ladder
 

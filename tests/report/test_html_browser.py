@@ -7,7 +7,7 @@ from dataclasses import replace
 import pytest
 
 import mmopt
-from mmopt.report.html import write_report
+from mmopt.report.html.writing import write_report
 from tests.plot.samples import DOLLARS, MARKUP, ferry
 
 playwright = pytest.importorskip("playwright.sync_api")

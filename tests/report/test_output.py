@@ -5,7 +5,7 @@ import openpyxl
 import pytest
 
 import mmopt
-from mmopt.report.output import check_output, write_results
+from mmopt.report.files.writing import check_output, write_results
 from mmopt.tables import input_files
 from tests.plot.samples import FORMULA, ferry
 
@@ -60,7 +60,7 @@ def test_a_workbook_has_the_legs_and_keeps_text_as_text(results, tmp_path):
 
 
 def test_legs_run_on_to_another_sheet(results, tmp_path, monkeypatch):
-    monkeypatch.setattr("mmopt.report.output._LEGS_A_SHEET", 2)
+    monkeypatch.setattr("mmopt.report.files.writing._LEGS_A_SHEET", 2)
     write_results(results, tmp_path / "a.xlsx")
     book = openpyxl.load_workbook(tmp_path / "a.xlsx")
     assert {sheet.title: sheet.max_row for sheet in book} == {"routes": 3, "legs": 3, "legs 2": 2}

@@ -3,7 +3,7 @@ import io
 import pytest
 from rich.console import Console
 
-from mmopt.report.terminal_table import TextTable
+from mmopt.results.text.table import TextTable
 
 HEADERS = ("method", "route", *(f"figure {number}>" for number in range(9)))
 ROW = (

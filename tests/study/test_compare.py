@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 
 import mmopt
-from mmopt.heuristics.settings import Settings
 from mmopt.limits import catch_interrupt, progress_to
 from mmopt.plot.study import box_plots, convergence, weights
+from mmopt.results.settings import Settings
 from mmopt.study.comparison import compare
 from mmopt.study.generator import generate
 from tests.networks import link, tables_of, to_model

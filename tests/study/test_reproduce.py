@@ -1,7 +1,7 @@
 import pytest
 
 import mmopt
-from mmopt.study.reproduction import reproduce
+from mmopt.paper.reproduction import reproduce
 
 
 @pytest.fixture(scope="module")

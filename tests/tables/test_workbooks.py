@@ -7,7 +7,7 @@ import pytest
 import xlwt
 from odf import opendocument, table, text
 
-from mmopt.tables import workbook_survey
+from mmopt.tables.files import workbook_survey
 from tests.tables.samples import CLEAN, contents, only_error, read_quietly, rows_of, workbook
 
 

@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given
 
 import mmopt
-from mmopt.uncertainty.estimates import Summary
+from mmopt.results.estimates import Summary
 from mmopt.uncertainty.outlook import outlook
 from tests.networks import link, seeded, small_tables, tables_of, to_model, transfer, window
 

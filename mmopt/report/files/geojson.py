@@ -6,8 +6,8 @@ from typing import Any
 
 from mmopt.problem.errors import InputError
 from mmopt.problem.network import Nodes
-from mmopt.report.output_rows import Row, leg_rows, route_rows
-from mmopt.solving.result import Result
+from mmopt.report.files.rows import Row, leg_rows, route_rows
+from mmopt.results.result import Result
 
 Point = tuple[float, float]
 

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from mmopt.problem.route import Route
-from mmopt.solving.result import Front, Result
+from mmopt.results.front import Front
+from mmopt.results.result import Result
 
 Row = dict[str, Any]
 

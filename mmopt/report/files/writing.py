@@ -10,9 +10,9 @@ from typing import Any
 from mmopt.files import PathLike, atomic_path
 from mmopt.problem.errors import InputError
 from mmopt.problem.model import Model
-from mmopt.report.output_geojson import check_coordinates, feature_collection
-from mmopt.report.output_rows import leg_rows, route_rows
-from mmopt.solving.result import Result
+from mmopt.report.files.geojson import check_coordinates, feature_collection
+from mmopt.report.files.rows import leg_rows, route_rows
+from mmopt.results.result import Result
 from mmopt.tables.names import folded
 from mmopt.tables.schema import TABLES
 

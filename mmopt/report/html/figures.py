@@ -19,7 +19,7 @@ from mmopt.plot.maps import NetworkMap
 from mmopt.plot.style import blank_figure
 from mmopt.problem.model import Problem
 from mmopt.problem.route import Route
-from mmopt.solving.result import Front
+from mmopt.results.front import Front
 
 # Small figures, scaled up by the page, keep their text legible on a phone.
 _MAP_WIDTH = 4.7

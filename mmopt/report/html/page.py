@@ -14,13 +14,13 @@ from mmopt.plot.style import series
 from mmopt.problem.model import Model
 from mmopt.problem.numeric import at_most
 from mmopt.problem.transfers import directions
-from mmopt.report.html_sections import MOST_FULL_SECTIONS, Section
-from mmopt.report.words import count_of
+from mmopt.report.html.sections import MOST_FULL_SECTIONS, Section
+from mmopt.results.text.words import count_of
 
 
 def render_page(model: Model, sections: Sequence[Section], *, random_times: bool) -> str:
     environment = jinja2.Environment(
-        loader=jinja2.PackageLoader("mmopt.report"),
+        loader=jinja2.PackageLoader("mmopt.report.html"),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
@@ -36,7 +36,7 @@ def render_page(model: Model, sections: Sequence[Section], *, random_times: bool
         "label": network.nodes.label,
         "random_times": random_times,
     }
-    folder = files("mmopt.report") / "templates"
+    folder = files("mmopt.report.html") / "templates"
     style, script = ((folder / name).read_text("utf-8") for name in ("report.css", "report.js"))
     page = environment.get_template("report.html").render(
         model=model,

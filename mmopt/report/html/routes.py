@@ -9,8 +9,9 @@ from matplotlib.ticker import MaxNLocator
 
 from mmopt.plot.stages import Stage, clock_range, hard_window, mode_runs, stages
 from mmopt.problem.route import Route
-from mmopt.solving.result import Result
-from mmopt.uncertainty.outlook import SAMPLED_TRIPS, Outlook, outlook
+from mmopt.results.outlook import Outlook
+from mmopt.results.result import Result
+from mmopt.uncertainty.outlook import SAMPLED_TRIPS, outlook
 from mmopt.uncertainty.simulation import simulate
 from mmopt.uncertainty.spread import LegTimes
 

@@ -9,10 +9,11 @@ from mmopt.limits import stage
 from mmopt.problem.model import Model
 from mmopt.problem.numeric import compare
 from mmopt.problem.route import Route
-from mmopt.report.html_figures import FrontPicture, draw_front, draw_map
-from mmopt.report.html_routes import Option, option_for
+from mmopt.report.html.figures import FrontPicture, draw_front, draw_map
+from mmopt.report.html.routes import Option, option_for
+from mmopt.results.front import Front
+from mmopt.results.result import Result
 from mmopt.solving.api import pareto
-from mmopt.solving.result import Front, Result
 
 # These keep a page small enough to send by e-mail.
 MOST_FULL_SECTIONS = 40

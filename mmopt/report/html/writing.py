@@ -6,9 +6,9 @@ from typing import Literal
 from mmopt.files import PathLike, atomic_path
 from mmopt.limits import DEFAULT_SECONDS, catch_interrupt
 from mmopt.problem.model import Model
-from mmopt.report.output import check_output
+from mmopt.report.files.writing import check_output
+from mmopt.results.result import Result
 from mmopt.solving.batch import solve_all
-from mmopt.solving.result import Result
 
 __all__ = ["write_report"]
 
@@ -31,8 +31,8 @@ def write_report(
     and its front together. After Ctrl-C the page holds what was found so far. The file appears
     whole or not at all, and never replaces one of `inputs`.
     """
-    from mmopt.report.html_page import render_page
-    from mmopt.report.html_sections import build_sections
+    from mmopt.report.html.page import render_page
+    from mmopt.report.html.sections import build_sections
 
     check_output(path, inputs, suffixes=(".html", ".htm"))
     with catch_interrupt():

@@ -3,17 +3,17 @@
 from mmopt.problem.errors import InputError
 from mmopt.problem.model import Model
 from mmopt.problem.network import Network
-from mmopt.tables.build_network import build_links, build_modes, build_nodes, nodes_of_links
-from mmopt.tables.build_orders import build_orders, build_windows, order_ids
-from mmopt.tables.build_transfers import build_transfers, check_transfer_size
+from mmopt.tables.building.network import build_links, build_modes, build_nodes, nodes_of_links
+from mmopt.tables.building.orders import build_orders, build_windows, order_ids
+from mmopt.tables.building.references import Register
+from mmopt.tables.building.transfers import build_transfers, check_transfer_size
 from mmopt.tables.faults import Faults, quoted
-from mmopt.tables.layouts import read_table
-from mmopt.tables.matrices import read_matrix
+from mmopt.tables.files.sources import Source
 from mmopt.tables.names import nearest
-from mmopt.tables.references import Register
+from mmopt.tables.parsing.layouts import read_table
+from mmopt.tables.parsing.matrices import read_matrix
+from mmopt.tables.parsing.sheet import Page, Sheet
 from mmopt.tables.schema import LINKS, MODES, NODES, ORDERS, TRANSFERS, WINDOWS, Table
-from mmopt.tables.sheet import Page, Sheet
-from mmopt.tables.sources import Source
 
 
 class Assembly:

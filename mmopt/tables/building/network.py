@@ -10,11 +10,11 @@ from mmopt.problem.links import LinkRows, Mode
 from mmopt.problem.network import Nodes
 from mmopt.problem.numeric import Bools, Ints
 from mmopt.problem.timetable import Timetable
+from mmopt.tables.building.references import Register
 from mmopt.tables.faults import Faults, Place, quoted
 from mmopt.tables.names import folded, unaccented
-from mmopt.tables.references import Register
+from mmopt.tables.parsing.sheet import Sheet
 from mmopt.tables.schema import LINK_AMOUNTS
-from mmopt.tables.sheet import Sheet
 
 
 def build_modes(sheet: Sheet) -> tuple[Mode, ...]:

@@ -7,10 +7,10 @@ from typing import Any
 from mmopt.problem.errors import InputError
 from mmopt.problem.fuzzy import Trapezoid
 from mmopt.problem.order import Order, Window
+from mmopt.tables.building.references import Register, resolved
 from mmopt.tables.faults import quoted
-from mmopt.tables.references import Register, resolved
+from mmopt.tables.parsing.sheet import Sheet
 from mmopt.tables.schema import DEMAND_CORNERS
-from mmopt.tables.sheet import Sheet
 
 
 def order_ids(sheet: Sheet) -> list[str]:

@@ -11,7 +11,7 @@ from mmopt.problem.errors import suggest
 from mmopt.problem.numeric import Ints
 from mmopt.tables.faults import REPEATS_SHOWN, quoted
 from mmopt.tables.names import folded
-from mmopt.tables.sheet import Sheet
+from mmopt.tables.parsing.sheet import Sheet
 
 
 class Register:

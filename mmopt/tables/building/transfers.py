@@ -3,10 +3,10 @@
 from collections import defaultdict
 
 from mmopt.problem.transfers import TransferRule, directions
+from mmopt.tables.building.references import Register, resolved
 from mmopt.tables.faults import quoted
 from mmopt.tables.limits import MAX_TRANSFER_TERMS
-from mmopt.tables.references import Register, resolved
-from mmopt.tables.sheet import Sheet
+from mmopt.tables.parsing.sheet import Sheet
 
 _Change = tuple[str | None, str, str]
 

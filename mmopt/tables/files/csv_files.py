@@ -8,8 +8,8 @@ from itertools import islice, repeat
 from pathlib import Path
 
 from mmopt.problem.errors import InputError
-from mmopt.tables.decoding import decode
 from mmopt.tables.faults import Faults
+from mmopt.tables.files.decoding import decode
 from mmopt.tables.grid import Cell, Grid, transposed
 from mmopt.tables.limits import check_bytes, check_shape
 from mmopt.tables.names import is_column_name

@@ -10,13 +10,13 @@ from pathlib import Path
 from mmopt.files import PathLike
 from mmopt.problem.errors import InputError
 from mmopt.tables.bundled import bundled_folder, bundled_models
-from mmopt.tables.csv_files import read_csv_grid
-from mmopt.tables.decoding import check_encoding
 from mmopt.tables.faults import Faults, quoted
+from mmopt.tables.files.csv_files import read_csv_grid
+from mmopt.tables.files.decoding import check_encoding
+from mmopt.tables.files.workbooks import WORKBOOK_SUFFIXES, read_workbook_grids
 from mmopt.tables.grid import Grid
 from mmopt.tables.names import folded, is_note, matrix_mode, nearest, resembled_table
 from mmopt.tables.schema import TABLES
-from mmopt.tables.workbooks import WORKBOOK_SUFFIXES, read_workbook_grids
 
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
 

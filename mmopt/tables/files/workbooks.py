@@ -6,9 +6,9 @@ from itertools import product
 from pathlib import Path
 
 from mmopt.problem.errors import InputError
+from mmopt.tables.files.workbook_survey import Corner, survey_workbook
 from mmopt.tables.grid import Cell, Grid, as_cell, transposed
 from mmopt.tables.limits import check_bytes
-from mmopt.tables.workbook_survey import Corner, survey_workbook
 
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
 

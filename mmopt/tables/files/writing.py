@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Any
 
 from mmopt.files import PathLike, atomic_path
 from mmopt.problem.errors import InputError
-from mmopt.tables.csv_files import guarded
 from mmopt.tables.faults import quoted
-from mmopt.tables.frame_grids import frame_columns
+from mmopt.tables.files.csv_files import guarded
+from mmopt.tables.files.frame_grids import frame_columns
 from mmopt.tables.grid import Cell, column_letter, number_text
 
 if TYPE_CHECKING:

@@ -15,7 +15,7 @@ from mmopt.tables.faults import CellError, quoted
 from mmopt.tables.grid import Cell, Formula, joined_text
 from mmopt.tables.limits import MAX_NUMBER
 from mmopt.tables.names import folded
-from mmopt.tables.notation import CURRENCY, DOTTED_CLOCK, Notation
+from mmopt.tables.parsing.notation import CURRENCY, DOTTED_CLOCK, Notation
 from mmopt.tables.schema import Column, Kind
 
 _Value = TypeVar("_Value")

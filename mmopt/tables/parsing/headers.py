@@ -7,10 +7,10 @@ from mmopt.problem.errors import InputError
 from mmopt.tables.faults import Faults, quoted
 from mmopt.tables.grid import Cell, Grid, column_letter, is_blank
 from mmopt.tables.names import Fit, is_note, key_of, match_column, nearest
-from mmopt.tables.notation import Notation, unit_name
-from mmopt.tables.odd_rows import check_row_widths, check_titles, filler_rows
+from mmopt.tables.parsing.notation import Notation, unit_name
+from mmopt.tables.parsing.odd_rows import check_row_widths, check_titles, filler_rows
+from mmopt.tables.parsing.sheet import Field, Page
 from mmopt.tables.schema import Column, Kind, Table
-from mmopt.tables.sheet import Field, Page
 
 HEADER_SEARCH_ROWS = 50
 

@@ -7,11 +7,11 @@ from functools import partial
 from mmopt.problem.errors import InputError, suggest
 from mmopt.tables.faults import CellError, Faults, Place, quoted
 from mmopt.tables.grid import Cell, Grid, is_blank
-from mmopt.tables.headers import Body, Heading, find_body, find_header_row, plain_heading
 from mmopt.tables.names import Fit, key_of, match_column, nearest, words_of
-from mmopt.tables.notation import Notation
+from mmopt.tables.parsing.headers import Body, Heading, find_body, find_header_row, plain_heading
+from mmopt.tables.parsing.notation import Notation
+from mmopt.tables.parsing.sheet import Field, Sheet
 from mmopt.tables.schema import LINKS, Table
-from mmopt.tables.sheet import Field, Sheet
 
 NO_LINK = frozenset({"", "-", "--", "–", "—", "——", "−", "－", "/", "／", "inf", "infinity", "∞"})
 NO_LINK_KM = 99_999

@@ -5,16 +5,16 @@ from collections.abc import Sequence
 from contextlib import suppress
 
 from mmopt.problem.errors import InputError
-from mmopt.tables.cells import as_id
 from mmopt.tables.faults import CellError, Faults, Place, quoted
 from mmopt.tables.grid import Cell, Grid, is_blank
-from mmopt.tables.headers import HEADER_SEARCH_ROWS, stripped
-from mmopt.tables.layouts import NO_LINK_KM, is_no_link, kilometres, warn_of_stand_in
 from mmopt.tables.names import is_note
-from mmopt.tables.notation import Notation
-from mmopt.tables.odd_rows import check_row_widths
+from mmopt.tables.parsing.cells import as_id
+from mmopt.tables.parsing.headers import HEADER_SEARCH_ROWS, stripped
+from mmopt.tables.parsing.layouts import NO_LINK_KM, is_no_link, kilometres, warn_of_stand_in
+from mmopt.tables.parsing.notation import Notation
+from mmopt.tables.parsing.odd_rows import check_row_widths
+from mmopt.tables.parsing.sheet import Field, Page, Sheet
 from mmopt.tables.schema import LINKS
-from mmopt.tables.sheet import Field, Page, Sheet
 
 _SHAPE = "Put the nodes' ids in the first row and the first column, and distances in km between."
 

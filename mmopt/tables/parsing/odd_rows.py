@@ -6,8 +6,8 @@ from collections.abc import Mapping
 from mmopt.tables.faults import Faults, quoted
 from mmopt.tables.grid import Cell, Grid, is_blank
 from mmopt.tables.names import is_unit, key_of
+from mmopt.tables.parsing.sheet import Page
 from mmopt.tables.schema import Column, Kind
-from mmopt.tables.sheet import Page
 
 _NUMBER = re.compile(r"\s*[-+]?\d[\d.,]*\s*")
 _TOTALS = {"total", "totals", "sum", "grandtotal", "合计", "总计"}

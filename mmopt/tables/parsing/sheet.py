@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mmopt.tables.cells import read_column
 from mmopt.tables.faults import Faults, Place, quoted
 from mmopt.tables.grid import Cell, Grid, column_letter
-from mmopt.tables.notation import Notation
+from mmopt.tables.parsing.cells import read_column
+from mmopt.tables.parsing.notation import Notation
 from mmopt.tables.schema import Column, Kind, Table
 
 

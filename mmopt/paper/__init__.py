@@ -1,0 +1,1 @@
+"""The tables and figures of Li et al. (2023), computed again."""

@@ -1,0 +1,1 @@
+"""What methods are handed and hand back, and how each prints."""

@@ -1,0 +1,85 @@
+"""What `pareto` returns."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from rich.console import Group
+from rich.text import Text
+
+from mmopt.problem.route import Route
+from mmopt.results.result import Result, describe_stop, heading
+from mmopt.results.status import Status
+from mmopt.results.text.page import TOTALS, figures, paragraphs
+from mmopt.results.text.table import TextTable
+from mmopt.results.text.words import count_of, describe_route
+from mmopt.tradeoff.compromise import compromise
+from mmopt.tradeoff.payoff import PayoffTable
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Front(Result):
+    """Routes of which none beats another, cheapest first. `optimal` means proven complete.
+
+    With `epsilon`, it means that every route is matched by one here that is at most
+    1 + `epsilon` times as much in each objective.
+    """
+
+    epsilon: float = 0.0
+
+    def __iter__(self) -> Iterator[Route]:
+        return iter(self.routes)
+
+    def __getitem__(self, index: int) -> Route:
+        return self.routes[index]
+
+    def __len__(self) -> int:
+        return len(self.routes)
+
+    @property
+    def marks(self) -> dict[str, Route]:
+        """The cheapest, fastest and greenest of these routes, and the game's compromise."""
+        if not self.routes:
+            return {}
+        extremes = PayoffTable.among(self.routes, proven=False)
+        scale = (self.payoff or extremes).scale
+        return {**extremes.routes, "compromise": compromise(scale, self.routes)}
+
+    @property
+    def compromise(self) -> Route | None:
+        return self.marks.get("compromise")
+
+    def roles(self) -> list[list[str]]:
+        """For each route, the names under which it stands in `marks`."""
+        marks = self.marks
+        return [[role for role, each in marks.items() if each is route] for route in self.routes]
+
+    def to_dict(self) -> dict[str, Any]:
+        fields = super().to_dict()
+        for route, roles in zip(fields["routes"], self.roles(), strict=True):
+            route["marks"] = roles
+        return {**fields, "epsilon": self.epsilon}
+
+    def to_frame(self) -> "pd.DataFrame":
+        return super().to_frame().assign(marks=[" ".join(roles) for roles in self.roles()])
+
+    def __rich__(self) -> Group:
+        if not self.routes:
+            return heading(self)
+        rows = (
+            (str(number), *figures(route.totals), " ".join(roles), describe_route(route))
+            for number, (route, roles) in enumerate(zip(self.routes, self.roles(), strict=True), 1)
+        )
+        return paragraphs(
+            Group(heading(self), Text(count_of(len(self), "route"))),
+            TextTable(("#>", *TOTALS, "mark", "route"), rows),
+        )
+
+    def _describe_finding(self) -> str:
+        if self.status == Status.FEASIBLE:
+            return "feasible: " + (describe_stop(self, "incomplete, ") or "not proven complete")
+        within = f" to within {self.epsilon * 100:g}%" if self.epsilon else ""
+        return f"optimal: proven complete{within}"

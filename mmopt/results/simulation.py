@@ -1,0 +1,164 @@
+"""What `simulate` returns."""
+
+from collections.abc import Iterator
+from dataclasses import asdict, astuple, dataclass, field
+from typing import Any
+
+from rich.console import Group, RenderableType
+from rich.text import Text
+
+from mmopt.problem.fuzzy import Trapezoid
+from mmopt.problem.numeric import Floats
+from mmopt.problem.route import Route
+from mmopt.results.estimates import QUANTILES, Estimate, Summary
+from mmopt.results.text.itinerary import order_line
+from mmopt.results.text.page import (
+    Printable,
+    figures,
+    paragraphs,
+)
+from mmopt.results.text.table import TextTable
+from mmopt.results.text.words import FEW_LEGS, describe_route
+
+
+@dataclass(frozen=True)
+class LegRisk:
+    """The chances for one leg. None where it has no window at its end, or no timetable.
+
+    The credibilities are that the link's and the change's capacity suffice for the fuzzy demand.
+    """
+
+    from_node: str
+    to_node: str
+    mode: str
+    within_window: Estimate | None
+    early: Estimate | None
+    late: Estimate | None
+    missed_departure: Estimate | None
+    link_credibility: float
+    transfer_credibility: float
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Simulation(Printable):
+    """What happened on many trips along a route. Print it for a summary.
+
+    `on_time` is the chance of meeting the deadline, and `within_hard_window` of `earliest_h` too.
+    A trip that misses a link's last departure is `stranded`: it is not on time, and is left out
+    of `cost`, `time_h` and the samples. Those two are None if no trip arrives.
+
+    Demand is not sampled. Costs are for its expected value; `fuzzy_cost` and `fuzzy_co2_kg` are
+    the mean cost and the CO2 at each of its four corners.
+    """
+
+    route: Route
+    trips: int
+    seed: int
+    on_time: Estimate
+    within_hard_window: Estimate
+    stranded: Estimate
+    cost: Summary | None
+    time_h: Summary | None
+    fuzzy_cost: Trapezoid | None
+    fuzzy_co2_kg: Trapezoid
+    legs: tuple[LegRisk, ...]
+    cost_samples: Floats = field(kw_only=True)
+    arrival_samples: Floats = field(kw_only=True)
+
+    def __repr__(self) -> str:
+        return f"Simulation({self.trips} trips of {self.route!r})"
+
+    def __rich__(self) -> Group:
+        return paragraphs(_heading(self), *_body(self))
+
+    def to_dict(self) -> dict[str, Any]:
+        """The simulation as `--json` writes it, without the samples."""
+        names = ("on_time", "within_hard_window", "stranded", "cost", "time_h")
+        parts = {name: getattr(self, name) for name in (*names, "fuzzy_cost", "fuzzy_co2_kg")}
+        return {
+            "trips": self.trips,
+            "seed": self.seed,
+            **{name: part and asdict(part) for name, part in parts.items()},
+            "legs": [asdict(leg) for leg in self.legs],
+        }
+
+
+def _heading(run: Simulation) -> Group:
+    return Group(
+        order_line(run.route.problem),
+        Text(describe_route(run.route)),
+        Text(f"{run.trips:,} trips, seed {run.seed}; ± is one standard error"),
+        *(Text(f"Not feasible at mean times. {fault}", "red") for fault in run.route.violations),
+    )
+
+
+def _body(run: Simulation) -> Iterator[RenderableType]:
+    order, label = run.route.problem.order, run.route.problem.network.nodes.label
+    chances = []
+    if order.deadline_h < float("inf"):
+        chances.append(f"Chance of arriving by {order.deadline_h:g} h: {_chance(run.on_time)}")
+    if order.earliest_h:
+        chances.append(f"Chance of meeting the hard window: {_chance(run.within_hard_window)}")
+    if run.stranded.value:
+        chances.append(
+            f"Chance of missing a last departure, and never arriving: {_chance(run.stranded)}"
+        )
+    if chances:
+        yield Text("\n".join(chances), "bold")
+
+    if run.cost and run.time_h:
+        both = (run.cost, run.time_h)
+        rows = [
+            ("at mean times", *figures(run.route.totals[:2])),
+            ("mean", *(_amount(s.mean) for s in both)),
+        ]
+        rows += [(f"{q:.0%} quantile", *(_amount(s.quantiles[q]) for s in both)) for q in QUANTILES]
+        rows.append((f"CVaR at {run.cost.cvar_level * 100:g}%", *(_amount(s.cvar) for s in both)))
+        yield TextTable(("", "cost>", "time h>"), rows)
+
+    def credibility(leg: LegRisk) -> float:
+        return min(leg.link_credibility, leg.transfer_credibility)
+
+    legs = [
+        (
+            *(label(leg.from_node), label(leg.to_node), leg.mode, _chance(leg.within_window)),
+            *(f"{side.value:.4f}" if side else "" for side in (leg.early, leg.late)),
+            _chance(leg.missed_departure),
+            "" if order.demand.is_crisp else f"{credibility(leg):.3f}",
+        )
+        for leg in run.legs
+        if len(run.legs) <= FEW_LEGS
+        or leg.within_window
+        or leg.missed_departure
+        or credibility(leg) < 1
+    ]
+    if any(any(row[3:]) for row in legs):
+        yield TextTable(
+            (
+                "from",
+                "to",
+                "by",
+                "in window>",
+                "early>",
+                "late>",
+                "misses departure>",
+                "fits (credibility)>",
+            ),
+            legs,
+        )
+    if run.fuzzy_cost and not order.demand.is_crisp:
+        yield Text(
+            f"Fuzzy cost {_corners(run.fuzzy_cost)}\nFuzzy CO2 kg {_corners(run.fuzzy_co2_kg)}"
+        )
+
+
+def _chance(estimate: Estimate | None) -> str:
+    return f"{estimate.value:.4f} ± {estimate.standard_error:.4f}" if estimate else ""
+
+
+def _amount(estimate: Estimate) -> str:
+    return f"{estimate.value:,.2f} ± {estimate.standard_error:,.2f}"
+
+
+def _corners(amount: Trapezoid) -> str:
+    return "(" + "; ".join(figures(astuple(amount))) + ")"

@@ -1,0 +1,105 @@
+"""What `sweep` returns."""
+
+import math
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from rich.console import Group
+from rich.text import Text
+
+from mmopt.problem.route import Route
+from mmopt.results.result import Result, route_row
+from mmopt.results.status import Status
+from mmopt.results.text.page import (
+    TOTALS,
+    Printable,
+    figures,
+    paragraphs,
+)
+from mmopt.results.text.table import TextTable
+from mmopt.results.text.words import describe_route
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+# What can be varied: its name for people, and the widest range that makes sense.
+PARAMETERS = {
+    "confidence": ("confidence", 0.0, 1.0),
+    "deadline": ("deadline (h)", 0.0, math.inf),
+    "on-time": ("on-time chance", 0.0, 1.0),
+    "cost-weight": ("weight of cost", 0.0, 1.0),
+    "time-weight": ("weight of time", 0.0, 1.0),
+    "co2-weight": ("weight of CO2", 0.0, 1.0),
+    "carbon-price": ("carbon price (per t CO2)", 0.0, math.inf),
+}
+
+
+@dataclass(frozen=True)
+class Span:
+    """A range of values with the same best route, or with none. `result` is that at `start`."""
+
+    start: float
+    end: float
+    status: Status
+    result: Result
+
+    @property
+    def route(self) -> Route | None:
+        return self.result.route
+
+
+@dataclass(frozen=True, repr=False)
+class Sweep(Printable):
+    """`spans` cover the range from low to high. Print it for a table."""
+
+    parameter: str
+    spans: tuple[Span, ...]
+    stopped_by: str | None = None
+
+    @property
+    def label(self) -> str:
+        return PARAMETERS[self.parameter][0]
+
+    def __rich__(self) -> Group:
+        rows = (
+            (
+                f"{span.start:.5g}",
+                f"{span.end:.5g}",
+                span.status.value,
+                *figures(span.route.totals if span.route else None),
+                describe_route(span.route),
+            )
+            for span in self.spans
+        )
+        heading = f"Order {self.spans[0].result.order}: the best route by {self.label}"
+        stopped = f"; stopped early by the {self.stopped_by}" if self.stopped_by else ""
+        return paragraphs(
+            Text(heading + stopped, "bold"),
+            TextTable(("from>", "to>", "status", *TOTALS, "route"), rows),
+        )
+
+    def to_dicts(self) -> list[dict[str, Any]]:
+        """The spans as `--json` writes them."""
+        return [
+            {
+                **span.result.to_dict(),
+                "parameter": self.parameter,
+                "start": span.start,
+                "end": span.end,
+                "status": str(span.status),
+            }
+            for span in self.spans
+        ]
+
+    def to_frame(self) -> "pd.DataFrame":
+        import pandas as pd
+
+        return pd.DataFrame(
+            {
+                "start": span.start,
+                "end": span.end,
+                "status": str(span.status),
+                **route_row(span.route),
+            }
+            for span in self.spans
+        )

@@ -1,0 +1,90 @@
+"""An order and its route, leg by leg."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from rich.console import Group
+from rich.text import Text
+
+from mmopt.problem.model import Problem
+from mmopt.problem.route import Leg, Route
+from mmopt.results.text.page import paragraphs, totals_line
+from mmopt.results.text.table import TextTable
+from mmopt.results.text.words import FEW_LEGS, describe_demand, describe_window
+
+
+def order_line(problem: Problem) -> Text:
+    order, label = problem.order, problem.network.nodes.label
+    deadline = f", due by {order.deadline_h:g} h" if order.deadline_h < float("inf") else ""
+    way = f"from {label(order.origin)} to {label(order.destination)}"
+    return Text(f"Order {order.id}: {describe_demand(order)} {way}{deadline}", "bold")
+
+
+def itinerary(route: Route) -> Group:
+    label = route.problem.network.nodes.label
+    rows = [
+        (
+            label(leg.from_node),
+            label(leg.to_node),
+            leg.mode + (f" {leg.link}" if leg.link else "") + (f" ×{legs}" if legs > 1 else ""),
+            *(f"{hours:.2f}" if round(hours, 6) else "" for hours in (leg.transfer_h, leg.wait_h)),
+            f"{leg.departure_h:.2f}",
+            f"{leg.arrival_h:.2f}",
+            describe_window(leg),
+            f"{leg.cost:,.2f}",
+            f"{leg.co2_kg:,.2f}",
+        )
+        for leg, legs in _rows(route)
+    ]
+    headers = (
+        "from",
+        "to",
+        "by",
+        "change>",
+        "wait>",
+        "depart>",
+        "arrive>",
+        "window",
+        "cost>",
+        "CO2 kg>",
+    )
+    parts = " + ".join(f"{name} {cost:,.2f}" for name, cost in route.cost_breakdown.items())
+    faults = [Text(f"Not feasible. {fault}", "red") for fault in route.violations]
+    return paragraphs(
+        TextTable(headers, rows), Group(totals_line(route.totals), Text(f"Cost = {parts}"), *faults)
+    )
+
+
+def _rows(route: Route) -> list[tuple[Leg, int]]:
+    """The legs to show, each with the number it stands for.
+
+    On a long route, legs are merged where nothing happens between them.
+    """
+    timetabled = route.problem.network.links.timetabled
+    runs: list[list[Leg]] = []
+    for link, leg in zip(route.links, route.legs, strict=True):
+        last = runs[-1][-1] if runs and len(route.legs) > FEW_LEGS else None
+        if last and last.mode == leg.mode and not (describe_window(last) or timetabled[link]):
+            runs[-1].append(leg)
+        else:
+            runs.append([leg])
+    return [(_merged(run), len(run)) for run in runs]
+
+
+def _merged(run: Sequence[Leg]) -> Leg:
+    if len(run) == 1:
+        return run[0]
+    amounts = ("link_cost", "transfer_cost", "storage_cost", "late_cost", "cost", "co2_kg")
+    sums: dict[str, Any] = {name: sum(getattr(leg, name) for leg in run) for name in amounts}
+    distances = [leg.distance_km for leg in run if leg.distance_km is not None]
+    return replace(
+        run[-1],
+        link=run[0].link if len({leg.link for leg in run}) == 1 else None,
+        from_node=run[0].from_node,
+        distance_km=sum(distances) if len(distances) == len(run) else None,
+        transfer_h=run[0].transfer_h,
+        wait_h=run[0].wait_h,
+        departure_h=run[0].departure_h,
+        **sums,
+    )

@@ -1,0 +1,1 @@
+"""From typed columns to a model, with each table checked against the others."""
