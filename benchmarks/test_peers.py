@@ -98,7 +98,7 @@ def state_matrix(problem):
     network, modes = problem.network, len(problem.network.modes)
     links, transfers = network.links, network.transfers
     node, before, after = np.nonzero(
-        transfers.allowed[transfers.tariff] & ~np.eye(modes, dtype=bool)
+        transfers.allowed[transfers.tariff, :modes, :modes] & ~np.eye(modes, dtype=bool)
     )
     arcs = pd.DataFrame(
         {

@@ -15,6 +15,7 @@ from mmopt.problem.errors import InputError
 
 DEFAULT_SECONDS = 300.0
 DEFAULT_MEMORY_MB = 2000.0
+_GRACE_SECONDS = 0.4
 
 _interrupt: ContextVar[threading.Event | None] = ContextVar("interrupt", default=None)
 _listener: ContextVar[Callable[[str], None] | None] = ContextVar("listener", default=None)
@@ -34,6 +35,7 @@ class Limits:
                 raise InputError(f"A {name} of {value:g} allows no work. Give one above 0.")
         self.memory_bytes = memory_mb * 1e6
         self._stops: list[str] = []
+        self._noticed: list[float] = []
         self._started = time.perf_counter()
         self._ends = self._started + seconds - Limits.compiling_seconds
         self._interrupt = _interrupt.get()
@@ -65,9 +67,21 @@ class Limits:
             return True
         return False
 
+    def expire(self) -> None:
+        """Give up the time that is left, since nothing of use fits in it."""
+        self._ends = -math.inf
+
+    def overdue(self) -> bool:
+        """Whether even the short work of finding something to return must stop."""
+        if not self.reached():
+            return False
+        self._noticed[:] = self._noticed or [time.perf_counter() - Limits.compiling_seconds]
+        return time.perf_counter() - Limits.compiling_seconds - self._noticed[0] > _GRACE_SECONDS
+
     def share(self, fraction: float) -> "Limits":
         """Limits that end after this share of the time left, and report a stop to these too."""
         part = copy.copy(self)
+        part._noticed = self._noticed if self.reached() else []
         part._ends -= (1 - fraction) * self.remaining if self.remaining < math.inf else 0.0
         return part
 

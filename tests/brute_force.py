@@ -36,8 +36,8 @@ def _needed(order, column):
 
 
 def _change(tables, node, before, after):
-    """The cells that govern a change of mode, or None if no row allows it."""
-    cells = None
+    """The cells that govern a handling, or None if no row allows it."""
+    cells = {} if before in (after, "(start)") or after == "(end)" else None
     for place in (None, node):
         for row in tables.get("transfers", []):
             pair = (row["from_mode"], row["to_mode"])
@@ -47,77 +47,175 @@ def _change(tables, node, before, after):
     return cells
 
 
+def _row(tables, table, key):
+    return next((row for row in tables.get(table, []) if row[table[:-1]] == key), {})
+
+
+def _listed(order, column):
+    return order[column].split(";") if order.get(column) else []
+
+
 def _window(tables, order, node):
     found = {}
     for owner in (None, order["order"]):
         for row in tables.get("windows", []):
             if (row["node"], row.get("order")) == (node, owner):
                 found = row
-    return exact(found, "open_h", 0), exact(found, "close_h", math.inf)
+    closes = exact(found, "close_h", math.inf)
+    if node == order["destination"]:
+        closes = exact(order, "late_after_h", closes)
+    return exact(found, "open_h", 0), closes
+
+
+def _spans(text, period, repeats):
+    listed = [[Fraction(hour) for hour in each.split("-")] for each in text.split()]
+    shifts = [k * period for k in repeats] if period else [0]
+    return sorted({(each[0] + shift, each[-1] + shift) for each in listed for shift in shifts})
 
 
 def _departures(link, ready, until, extra):
-    """The departures from `ready` to `until`, and `extra` more."""
+    """(departure, start of its span) from `ready` to `until`, and `extra` more."""
     if link.get("departures_h") is None:
-        return [ready]
-    listed, period = (
-        [Fraction(each) for each in link["departures_h"].split()],
-        exact(link, "period_h"),
+        return [(ready, None)]
+    period = exact(link, "period_h")
+    spans = _spans(
+        link["departures_h"], period, range(int(max(ready, until) / (period or 1)) + extra + 2)
     )
-    repeats = range(int(max(ready, until) / period) + extra + 2) if period else [0]
-    hours = sorted({hour + k * (period or 0) for hour in listed for k in repeats})
-    hours = [hour for hour in hours if hour >= ready]
-    return hours[: sum(hour <= until for hour in hours) + extra] if period else hours
+    hours = sorted({max(start, ready): start for start, end in spans if end >= ready}.items())
+    return hours[: sum(hour <= until for hour, _ in hours) + extra] if period else hours
+
+
+def _gate_opens(node, clock):
+    if node.get("hours") is None:
+        return clock
+    period = exact(node, "period_h", 24)
+    spans = _spans(node["hours"], period, range(-3, int(clock / period) + 2))
+    return min(max(start, clock) for start, end in spans if end >= clock)
+
+
+def link_price(order, link):
+    """What the order pays for a link, or None if it is outside the link's band."""
+    tonnes = sum(demand_of(order)) / 4
+    if not exact(link, "band_min_t", 0) <= tonnes <= exact(link, "band_max_t", math.inf):
+        return None
+    price = max(exact(link, "cost_min", 0), tonnes * exact(link, "cost_per_t", 0))
+    price += exact(link, "cost_fixed", 0) + exact(order, "value", 0) * exact(
+        link, "cost_per_value", 0
+    )
+    if link.get("unit_t") is not None:
+        units = math.ceil(_needed(order, "link_confidence") / exact(link, "unit_t"))
+        price += units * exact(link, "cost_per_unit", 0)
+    return price
+
+
+class _Goods(NamedTuple):
+    cost: Fraction
+    clock: Fraction
+    co2: Fraction
+    needs: tuple = ()
 
 
 def all_ways(tables, order=None, *, extra_departures=2, max_cost=math.inf, max_co2=math.inf):
     """Every feasible route, once for each choice of departures."""
     order = order or tables["orders"][0]
     tonnes, release = sum(demand_of(order)) / 4, exact(order, "release_h", 0)
-    storage, late = exact(order, "storage_cost_per_t_h", 0), exact(order, "late_cost_per_t_h", 0)
+    storage, waits = exact(order, "storage_cost_per_t_h", 0), order.get("early_arrival") == "wait"
+    late = tonnes * exact(order, "late_cost_per_t_h", 0) + exact(order, "late_cost_per_h", 0)
     earliest, deadline = exact(order, "earliest_h", 0), exact(order, "deadline_h", math.inf)
-    last_opening = max([earliest, *(exact(row, "open_h", 0) for row in tables.get("windows", []))])
+    max_cost, max_co2 = exact(order, "max_cost", max_cost), exact(order, "max_co2_kg", max_co2)
+    until = max([earliest, *(exact(row, "open_h", 0) for row in tables.get("windows", []))])
+    if tables.get("nodes") or any(row.get("vehicle") for row in tables["links"]):
+        until = deadline if deadline < math.inf else until + 30
     links = [(row["from"], row["to"], row) for row in tables["links"]]
     links += [(end, start, row) for start, end, row in links if row.get("two_way")]
+    via, modes = _listed(order, "via"), _listed(order, "modes")
 
-    def onward(way, clock, mode):
-        (cost, _, co2), node = way.totals, way.nodes[-1]
-        if node == order["destination"]:
-            if earliest <= clock <= deadline and cost <= max_cost and co2 <= max_co2:
-                yield way
+    def wait(goods, node, hour):
+        price = exact(_row(tables, "nodes", node), "storage_cost_per_t_h", storage)
+        return goods._replace(cost=goods.cost + tonnes * price * (hour - goods.clock), clock=hour)
+
+    def window(goods, node):
+        opens, closes = _window(tables, order, node)
+        charge = tonnes * storage * max(opens - goods.clock, 0)
+        charge += late * (goods.clock - closes) if goods.clock > closes else 0
+        clock = max(goods.clock, opens) if waits else goods.clock
+        return goods._replace(cost=goods.cost + charge, clock=clock)
+
+    def handle(goods, node, before, after):
+        if (terms := _change(tables, node, before, after)) is None:
+            return None
+        room, load = exact(terms, "capacity_t", math.inf), _needed(order, "transfer_confidence")
+        if room == 0 or load > room:
+            return None
+        goods = wait(goods, node, _gate_opens(_row(tables, "nodes", node), goods.clock))
+        return _Goods(
+            goods.cost + tonnes * exact(terms, "cost_per_t", 0) + exact(terms, "cost_fixed", 0),
+            goods.clock + exact(terms, "time_h", 0) + tonnes * exact(terms, "time_h_per_t", 0),
+            goods.co2 + tonnes * exact(terms, "co2_kg_per_t", 0),
+            (*goods.needs, (((node, before, after), room), load)),
+        )
+
+    def deliver(way, goods, last):
+        node = way.nodes[-1]
+        if (goods := handle(goods, node, last["mode"], "(end)")) is None:
+            return
+        cost, clock, co2, needs = window(goods, node)
+        if waits and clock < earliest:
+            cost, clock = cost + tonnes * storage * (earliest - clock), earliest
+        in_limits = earliest <= clock <= deadline and cost <= max_cost and co2 <= max_co2
+        if in_limits and [each for each in way.nodes if each in via] == via:
+            yield way._replace(totals=(cost, clock - release, co2), needs=needs)
+
+    def leavings(goods, node, last, link, transfers):
+        """The goods as they leave by a link, the span that they take, and the transfers so far."""
+        if last and link.get("vehicle") and last.get("vehicle") == link["vehicle"]:
+            first = _departures(link, goods.clock, goods.clock, 1)[:1]
+            return [(goods._replace(clock=hour), span, transfers) for hour, span in first]
+        if not last:
+            goods = handle(goods, node, "(start)", link["mode"])
+        elif last["mode"] == link["mode"] and not last.get("vehicle") and not link.get("vehicle"):
+            goods = window(goods, node)
+        else:
+            goods, transfers = (
+                handle(window(goods, node), node, last["mode"], link["mode"]),
+                transfers + 1,
+            )
+        if goods is None or transfers > exact(order, "max_transfers", math.inf):
+            return []
+        cutoff = exact(link, "cutoff_h", 0) if link.get("departures_h") else 0
+        options = _departures(link, goods.clock + cutoff, until, extra_departures)
+        return [(wait(goods, node, hour), span, transfers) for hour, span in options]
+
+    def onward(way, goods, last, transfers):
+        if (node := way.nodes[-1]) == order["destination"]:
+            yield from deliver(way, goods, last)
             return
         for start, end, link in links:
-            if start != node or end in way.nodes or clock > deadline:
+            if (
+                start != node
+                or end in (*way.nodes, *_listed(order, "avoid"))
+                or goods.clock > deadline
+            ):
                 continue
-            change, needs = {}, ()
-            if mode not in (None, link["mode"]):
-                if (change := _change(tables, node, mode, link["mode"])) is None:
-                    continue
-                service = (node, mode, link["mode"]), exact(change, "capacity_t", math.inf)
-                needs = ((service, _needed(order, "transfer_confidence")),)
-            ready, (opens, closes) = clock + exact(change, "time_h", 0), _window(tables, order, end)
-            for departure in _departures(link, ready, last_opening, extra_departures):
-                hour = None if link.get("departures_h") is None else departure
-                service = (link["link"], start, end, hour), exact(link, "capacity_t", math.inf)
-                uses = (*needs, (service, _needed(order, "link_confidence")))
-                if any(load > capacity or capacity == 0 for (_, capacity), load in uses):
-                    continue
-                arrival = departure + exact(link, "time_h")
-                paid = exact(link, "cost_per_t", 0) + exact(change, "cost_per_t", 0)
-                paid += storage * (departure - ready + max(opens - arrival, 0))
-                paid += late * (arrival - closes) if arrival > closes else 0
-                emitted = exact(link, "co2_kg_per_t", 0) + exact(change, "co2_kg_per_t", 0)
-                then = max(arrival, opens) if order.get("early_arrival") == "wait" else arrival
-                longer = Way(
-                    (cost + tonnes * paid, then - release, co2 + tonnes * emitted),
-                    (*way.nodes, end),
-                    (*way.names, link["link"]),
-                    (*way.departures, hour),
-                    (*way.needs, *uses),
+            room, load = exact(link, "capacity_t", math.inf), _needed(order, "link_confidence")
+            price = link_price(order, link)
+            if price is None or load > room or link["mode"] not in (modes or [link["mode"]]):
+                continue
+            for left, span, count in leavings(goods, node, last, link, transfers):
+                arrived = _Goods(
+                    left.cost + price,
+                    left.clock + exact(link, "time_h"),
+                    left.co2 + tonnes * exact(link, "co2_kg_per_t", 0),
+                    (*left.needs, (((link["link"], start, end, span), room), load)),
                 )
-                yield from onward(longer, then, link["mode"])
+                longer = way._replace(
+                    nodes=(*way.nodes, end),
+                    names=(*way.names, link["link"]),
+                    departures=(*way.departures, None if span is None else left.clock),
+                )
+                yield from onward(longer, arrived, link, count)
 
-    return list(onward(Way((0, 0, 0), (order["origin"],), (), (), ()), release, None))
+    return list(onward(Way((), (order["origin"],), (), (), ()), _Goods(0, release, 0), None, 0))
 
 
 def least(points, criterion):

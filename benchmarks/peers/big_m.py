@@ -11,15 +11,17 @@ def least_cost_model(problem):
     arcs = [
         k
         for k in range(len(links))
-        if problem.roomy_links[k] and links.head[k] != origin and links.tail[k] != destination
+        if problem.prices.usable_links[k]
+        and links.head[k] != origin
+        and links.tail[k] != destination
     ]
     nodes, modes = range(len(network.nodes)), range(len(network.modes))
     stops = [node for node in nodes if node not in (origin, destination)]
     into = {node: [k for k in arcs if links.head[k] == node] for node in nodes}
     out = {node: [k for k in arcs if links.tail[k] == node] for node in nodes}
-    roomy = problem.roomy_transfers
+    roomy = problem.prices.usable_handlings
     changes = [
-        (n, a, b) for n in stops for a in modes for b in modes if roomy[transfers.tariff[n], a, b]
+        (n, a, b) for n in stops for a in modes for b in modes if roomy[transfers.cell(n, a, b)]
     ]
 
     m = pyo.ConcreteModel()

@@ -23,7 +23,7 @@ def joint_model(model):
                 used = block.use[link] if hour is None else block.depart[link, run]
                 loads[link, hour, capacity].append((order.link_load_t, used))
         for change, used in block.change.items():
-            capacity = network.transfers.capacity_t[reach.change_cell(change)]
+            capacity = network.transfers.capacity_t.flat[reach.change_cell(change)]
             loads[change, capacity].append((order.transfer_load_t, used))
     joint.shared_capacity = pyo.ConstraintList()
     for (*_, capacity), uses in loads.items():

@@ -32,6 +32,13 @@ class Optima:
         return [route for found in self._found.values() for route in found.routes]
 
     @property
+    def proven_routes(self) -> set[Route]:
+        """Those that are proven best, and so non-dominated."""
+        return {
+            route for found in self._found.values() if found.proven for route in found.routes[:1]
+        }
+
+    @property
     def none_exists(self) -> bool:
         return any(found.proven and not found.routes for found in self._found.values())
 
@@ -75,15 +82,15 @@ def found_result(
 ) -> Result:
     if not found.routes:
         return Result(problem=problem, status=Status.of(found=False, proven=found.proven))
-    blend = objective.blend(found.routes[0].totals)
+    value = objective.value(found.routes[0].totals)
     scale_is_proven = objective.weights is None or (payoff is not None and payoff.proven)
     return Result(
         problem=problem,
         status=Status.of(found=True, proven=found.proven and scale_is_proven),
         routes=tuple(found.routes),
         goal=objective.name,
-        objective=objective.from_blend(blend),
-        bound=objective.from_blend(blend if found.proven else min(blend, found.bound)),
+        objective=value,
+        bound=value if found.proven else min(value, objective.from_blend(found.bound)),
         weights=objective.weights,
         payoff=payoff,
     )
@@ -92,13 +99,14 @@ def found_result(
 def front_exactly(job: Job, engine: Engine) -> Front:
     epsilon, optima = job.request.epsilon, Optima(engine)
     with stage("front"):
-        routes, proven, _ = engine.front(epsilon)
+        routes, proven, _, settled = engine.front(epsilon)
+    settled = frozenset(routes) if proven and epsilon else settled
     if proven and not (epsilon and routes):
         payoff = PayoffTable.among(routes, proven=True) if routes else None
     else:
         # A front that is cut short or thinned still spans the whole range.
         payoff = optima.payoff()
-        routes = non_dominated([*routes, *optima.routes])
+        routes, settled = non_dominated([*routes, *optima.routes]), settled | optima.proven_routes
         proven = optima.none_exists or (proven and payoff is not None and payoff.proven)
     return Front(
         problem=job.problem,
@@ -107,6 +115,7 @@ def front_exactly(job: Job, engine: Engine) -> Front:
         goal="Pareto front",
         payoff=payoff,
         epsilon=epsilon,
+        non_dominated=tuple(proven or each in settled for each in routes),
     )
 
 

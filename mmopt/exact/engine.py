@@ -10,12 +10,14 @@ from mmopt.tradeoff.objective import Objective
 class Found(NamedTuple):
     """Feasible routes, best first. Proven and without routes means that none exists.
 
-    `bound` is a floor under the objective's blend for every route.
+    `bound` is a floor under the objective's blend for every route. Of a front that is not
+    proven complete, the routes in `non_dominated` are proven to belong to it.
     """
 
     routes: Sequence[Route]
     proven: bool
     bound: float = 0.0
+    non_dominated: frozenset[Route] = frozenset()
 
 
 class Engine(Protocol):

@@ -6,18 +6,39 @@ from collections.abc import Collection
 import numpy as np
 
 from mmopt.explain.edits import lifted, unlimited_from, with_link_cell, with_transfer
-from mmopt.explain.probe import Mend, Probe, link_row, order_change
+from mmopt.explain.probe import Mend, Probe, apply, link_change, link_row, order_change
 from mmopt.problem.evaluator import evaluate_choice
 from mmopt.problem.fuzzy import Trapezoid
 from mmopt.problem.model import Problem
-from mmopt.problem.numeric import at_most
+from mmopt.problem.numeric import at_most, typed
+from mmopt.problem.route import handlings_of
+from mmopt.problem.violations import describe_band
 from mmopt.results.explanation import Change, round_down, round_up
+
+
+def mend_band(probe: Probe, problem: Problem, ignored: Collection[str]) -> Mend | None:
+    """Stretch the fewest weight bands to take the order in."""
+    outside, tonnes = problem.prices.link_bans(slice(None))["band"], problem.order.tonnes
+    if (route := probe.fewest(lifted(problem, [*ignored, "band"]), outside)) is None:
+        return None
+    edits = []
+    for link in (link for link in route.links if outside[link]):
+        (least, most), name = problem.prices.band(link), problem.network.describe_link(link)
+        column, value = (
+            ("band_min_t", round_down(tonnes))
+            if tonnes < least
+            else ("band_max_t", round_up(tonnes))
+        )
+        message = f"No rate is for {typed(tonnes)} t: {name} takes {describe_band(least, most)}."
+        remedy = f"Set its {column} to {typed(value)}, or add a row with a rate for this weight."
+        edits.append(link_change(link, "band", message, remedy, column, value))
+    return apply(problem, edits)
 
 
 def mend_capacity(probe: Probe, problem: Problem, ignored: Collection[str]) -> Mend | None:
     """Find the route with the widest bottleneck. Lower the confidence to fit it, or widen it."""
-    order, network, posed = problem.order, problem.network, lifted(problem, ignored)
-    every = np.unique(np.append(network.links.capacity_t, network.transfers.capacity_t))
+    order, prices, posed = problem.order, problem.prices, lifted(problem, ignored)
+    every = np.unique(np.append(prices.links.capacity_t, prices.handlings.capacity_t))
     sizes = every[every < max(order.link_load_t, order.transfer_load_t)].tolist()
     too_wide = bisect.bisect_left(
         sizes, True, key=lambda t: not probe.best(unlimited_from(posed, t))
@@ -26,7 +47,6 @@ def mend_capacity(probe: Probe, problem: Problem, ignored: Collection[str]) -> M
         return None
     widest = sizes[too_wide - 1]
     faults = evaluate_choice(posed, route.choice).violations
-    narrow = [(fault.kind, fault.leg) for fault in faults if fault.leg is not None]
     places = "; ".join(fault.message.split(": ", 1)[1].rstrip(".") for fault in faults[:3])
     message = f"No route has room for the order. On the widest, {places}."
 
@@ -36,14 +56,19 @@ def mend_capacity(probe: Probe, problem: Problem, ignored: Collection[str]) -> M
         remedy = f"Lower the confidence to {confidence:g}, the highest that works."
         return order_change(problem, "capacity", message, remedy, **lowered)
 
-    changes = []
-    for kind, leg in narrow:
-        place: int | tuple[int, int, int] = route.links[leg]
-        needed = order.link_load_t
-        if kind == "transfer_capacity":
-            before, after = network.links.mode[list(route.links[leg - 1 : leg + 1])].tolist()
-            place = (int(network.links.tail[route.links[leg]]), before, after)
-            needed = order.transfer_load_t
+    cell, changes = problem.network.transfers.cell, []
+    narrow: list[tuple[int | tuple[int, int, int], float]] = [
+        (link, order.link_load_t)
+        for link in route.links
+        if not at_most(order.link_load_t, prices.links.capacity_t[link])
+    ]
+    handlings = handlings_of(route).values()
+    narrow += [
+        (each, order.transfer_load_t)
+        for each in handlings
+        if not prices.usable_handlings[cell(*each)]
+    ]
+    for place, needed in narrow:
         problem, change = widen(problem, place, needed, message)
         changes.append(change)
     return Mend(problem, changes)
@@ -52,15 +77,15 @@ def mend_capacity(probe: Probe, problem: Problem, ignored: Collection[str]) -> M
 def widen(
     problem: Problem, place: int | tuple[int, int, int], needed_t: float, message: str
 ) -> tuple[Problem, Change]:
-    """Raise the capacity of a link, or of a change (node, mode before, mode after)."""
+    """Raise the capacity of a link, or of a handling (node, mode before, mode after)."""
     network, needed_t = problem.network, round_up(needed_t)
     if isinstance(place, tuple):
-        table, name = "transfers", network.describe_transfer(*place)
+        table, name = "transfers", network.describe_handling(*place)
         problem, where = with_transfer(problem, place, needed_t)
     else:
         table, name, where = "links", network.describe_link(place), link_row(problem, place)
         problem = with_link_cell(problem, network.links.row[place], "capacity_t", needed_t)
-    remedy = f"Raise the capacity of {name} to {needed_t:g} t."
+    remedy = f"Raise the capacity of {name} to {typed(needed_t)} t."
     return problem, Change("capacity", message, remedy, table, where, {"capacity_t": needed_t})
 
 

@@ -1,5 +1,6 @@
 """Explaining an on-time chance that no route has."""
 
+from mmopt.problem.numeric import typed
 from mmopt.problem.route import Route
 from mmopt.results.explanation import Change, Explanation, round_down
 
@@ -11,7 +12,8 @@ def explain_chance(likeliest: Route, chance: float, *, proven: bool) -> Explanat
     change = Change(
         cause="on_time",
         message=(
-            f"The best chance {'' if proven else 'found '}of arriving by {order.deadline_h:g} h is "
+            f"The best chance {'' if proven else 'found '}of arriving by "
+            f"{typed(order.deadline_h)} h is "
             f"{wanted or 0:g}, short of the {order.on_time_probability:.12g} asked for"
             + (f": {way}." if len(likeliest.links) <= 12 else ".")
         ),

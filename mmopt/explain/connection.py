@@ -1,6 +1,5 @@
 """Mending a network that does not join origin and destination: links and changes of mode."""
 
-import itertools
 import math
 from collections.abc import Collection
 
@@ -9,20 +8,15 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import breadth_first_order
 from scipy.spatial import KDTree
 
-from mmopt.exact.search.hunt import best_hits
-from mmopt.exact.search.space import Space
 from mmopt.explain.edits import lifted, with_columns, with_link_cell, with_new_link, with_transfer
 from mmopt.explain.probe import Mend, Probe, link_row
-from mmopt.graph.compiled import read_only
-from mmopt.graph.states import COST, START, TIME, build_graph
-from mmopt.graph.terms import build_terms
 from mmopt.problem.model import Problem
-from mmopt.problem.numeric import Bools, Floats, Ints
+from mmopt.problem.numeric import Floats, Ints, typed
+from mmopt.problem.route import handlings_of
+from mmopt.problem.transfers import ENDS
 from mmopt.results.explanation import Change, round_up
 
 _EARTH_RADIUS_KM = 6371.0
-# Among equally few changes, the fastest route's are chosen.
-_FEWEST_THEN_FASTEST = (1.0, 1e-6, 0.0)
 
 
 def mend_links(probe: Probe, problem: Problem, ignored: Collection[str]) -> Mend | None:
@@ -31,11 +25,11 @@ def mend_links(probe: Probe, problem: Problem, ignored: Collection[str]) -> Mend
     opened = with_columns(problem, two_way=np.ones_like(rows.two_way))
     links = opened.network.links
     against = (links.tail != rows.tail[links.row]) & ~rows.two_way[links.row]
-    route = _fewest(probe, lifted(opened, ignored), against)
+    route = probe.fewest(lifted(opened, ignored), against)
     if route is None:
         return _add_link(problem) if "transfer" in ignored else None
     changes, message = [], f"{_ends(problem)} are joined only against one-way links."
-    for link in (link for link in route if against[link]):
+    for link in (link for link in route.links if against[link]):
         problem = with_link_cell(problem, links.row[link], "two_way", True)
         remedy = f"Allow {opened.network.describe_link(link)}: set two_way on its row of links."
         changes.append(
@@ -45,45 +39,30 @@ def mend_links(probe: Probe, problem: Problem, ignored: Collection[str]) -> Mend
 
 
 def mend_transfers(probe: Probe, problem: Problem, ignored: Collection[str]) -> Mend | None:
-    """Allow the fewest changes of mode."""
-    network = problem.network
-    links, transfers = network.links, network.transfers
-    route = _fewest(probe, lifted(problem, ignored), np.zeros(len(links), bool), ~transfers.allowed)
+    """Allow the fewest handlings."""
+    network, prices = problem.network, problem.prices
+    route = probe.fewest(lifted(problem, ignored), bad_handlings=~prices.allowed_handlings)
     if route is None:
         return None
-    changes = []
-    message = f"{_ends(problem)} are joined only by a change of mode that no rule allows."
-    for before, after in itertools.pairwise(route):
-        change = (int(links.head[before]), int(links.mode[before]), int(links.mode[after]))
-        cell = (transfers.tariff[change[0]], *change[1:])
-        if not transfers.allowed[cell]:
-            needed = (
-                round_up(problem.order.transfer_load_t) if transfers.capacity_t[cell] == 0 else None
-            )
-            problem, where = with_transfer(problem, change, needed)
-            how = f"give it a capacity_t of {needed:g}" if needed else "add a row"
-            remedy = f"Allow {network.describe_transfer(*change)}: {how} in transfers."
-            changes.append(
-                Change("transfer", message, remedy, "transfers", where, {"capacity_t": needed})
-            )
+    changes, ends = [], _ends(problem)
+    for handling in handlings_of(route).values():
+        cell, (_, before, after) = network.transfers.cell(*handling), handling
+        if prices.allowed_handlings[cell]:
+            continue
+        cause = "loading" if before == ENDS else "unloading" if after == ENDS else "transfer"
+        what = (
+            cause
+            if cause != "transfer"
+            else f"a change of {'vehicle' if before == after else 'mode'}"
+        )
+        is_banned = prices.handlings.capacity_t[cell] == 0
+        needed = round_up(problem.order.transfer_load_t) if is_banned else None
+        problem, where = with_transfer(problem, handling, needed)
+        how = f"give it a capacity_t of {typed(needed)}" if needed else "add a row"
+        message = f"{ends} are joined only by {what} that no rule allows."
+        remedy = f"Allow {network.describe_handling(*handling)}: {how} in transfers."
+        changes.append(Change(cause, message, remedy, "transfers", where, {"capacity_t": needed}))
     return Mend(problem, changes)
-
-
-def _fewest(
-    probe: Probe, problem: Problem, bad_links: Bools, bad_changes: Bools | None = None
-) -> tuple[int, ...] | None:
-    """The route with the fewest bad links and bad changes, the latter allowed for the purpose."""
-    graph = build_graph(problem)
-    change = graph.change.copy()
-    change[..., COST] = np.where(np.isinf(change[..., TIME]), np.inf, 0.0)
-    if bad_changes is not None:
-        hours = problem.network.transfers.time_h[bad_changes]
-        change[:, :START][bad_changes] = np.column_stack([np.ones_like(hours), hours, 0 * hours])
-    graph = read_only(graph._replace(cost=bad_links.astype(float), change=change))
-    terms = build_terms(problem)._replace(storage=0.0, late=0.0, max_cost=math.inf)
-    hits, hunt = best_hits(Space(graph, terms), _FEWEST_THEN_FASTEST, 1, probe.limits)
-    probe.sure &= hunt.finished
-    return hits[0].choice.links if hits else None
 
 
 def _ends(problem: Problem) -> str:

@@ -1,30 +1,29 @@
 """Finding which constraints leave an order without a route."""
 
-from mmopt.explain.capacity import mend_capacity
-from mmopt.explain.connection import mend_links, mend_transfers
-from mmopt.explain.edits import lifted
+from mmopt.explain import capacity, connection, rules, terminals, timing
+from mmopt.explain.edits import imposes, lifted
 from mmopt.explain.probe import Probe
-from mmopt.explain.timing import (
-    mend_co2_budget,
-    mend_cost_budget,
-    mend_deadline,
-    mend_earliest,
-    mend_timetable,
-)
 from mmopt.limits import Limits, stage
 from mmopt.problem.model import Problem
 from mmopt.results.explanation import Change, Explanation
 
-# From the most basic to the most negotiable.
+# In the order in which they are imposed.
 _MENDERS = {
-    "links": mend_links,
-    "transfer": mend_transfers,
-    "capacity": mend_capacity,
-    "timetable": mend_timetable,
-    "deadline": mend_deadline,
-    "earliest": mend_earliest,
-    "max_cost": mend_cost_budget,
-    "max_co2": mend_co2_budget,
+    "links": connection.mend_links,
+    "transfer": connection.mend_transfers,
+    "band": capacity.mend_band,
+    "capacity": capacity.mend_capacity,
+    "modes": rules.mend_modes,
+    "avoid": rules.mend_avoid,
+    "via": rules.mend_via,
+    "max_transfers": rules.mend_max_transfers,
+    "timetable": terminals.mend_timetable,
+    "deadline": timing.mend_deadline,
+    "cutoff": terminals.mend_cutoff,
+    "gate": terminals.mend_gate,
+    "earliest": timing.mend_earliest,
+    "max_cost": timing.mend_cost_budget,
+    "max_co2": timing.mend_co2_budget,
 }
 
 
@@ -37,9 +36,9 @@ def diagnose(problem: Problem, limits: Limits) -> Explanation:
     probe, kinds = Probe(limits), list(_MENDERS)
     changes: list[Change] = []
     with stage("finding the cause"):
-        for place, mend in enumerate(_MENDERS.values()):
+        for place, (kind, mend) in enumerate(_MENDERS.items()):
             later = kinds[place + 1 :]
-            if probe.best(lifted(problem, later)) is not None:
+            if not imposes(problem, kind) or probe.best(lifted(problem, later)) is not None:
                 continue
             mended = mend(probe, problem, ()) if probe.sure else None
             if mended is None or probe.best(lifted(mended.problem, later)) is None:

@@ -10,24 +10,53 @@ import numpy as np
 
 from mmopt.problem.links import LinkRows
 from mmopt.problem.model import Problem
-from mmopt.problem.transfers import TransferRule, directions
+from mmopt.problem.numeric import Ints, constant
+from mmopt.problem.timetable import Timetable
+from mmopt.problem.transfers import END, ENDS, START, TransferRule, directions
 
-_UNLIMITED = {
+_UNLIMITED: dict[str, dict[str, Any]] = {
+    "modes": {"modes": ()},
+    "avoid": {"avoid": ()},
+    "via": {"via": ()},
+    "max_transfers": {"max_transfers": None},
     "deadline": {"deadline_h": math.inf},
     "earliest": {"earliest_h": 0.0},
     "max_cost": {"max_cost": math.inf},
     "max_co2": {"max_co2_kg": math.inf},
 }
+_LINK_COLUMNS = {"band": ("band_min_t", "band_max_t"), "cutoff": ("cutoff_h",)}
+
+
+def imposes(problem: Problem, kind: str) -> bool:
+    """Whether the problem has any constraint of a kind."""
+    network, prices = problem.network, problem.prices
+    if kind in _UNLIMITED:
+        return any(getattr(problem.order, name) != free for name, free in _UNLIMITED[kind].items())
+    if kind in _LINK_COLUMNS:
+        return not all(np.isnan(getattr(network.link_rows, c)).all() for c in _LINK_COLUMNS[kind])
+    if kind == "capacity":
+        return any(np.isfinite(each.capacity_t).any() for each in (prices.links, prices.handlings))
+    return {"timetable": network.has_timetables, "gate": bool(network.gates)}.get(kind, True)
 
 
 def lifted(problem: Problem, kinds: Collection[str]) -> Problem:
     """The problem without these kinds of constraint."""
+    kinds = [kind for kind in kinds if imposes(problem, kind)]
     terms = {name: value for kind in kinds for name, value in _UNLIMITED.get(kind, {}).items()}
-    problem = problem.with_order(on_time_probability=None, **terms)
-    if "timetable" in kinds and problem.network.has_timetables:
-        problem = with_columns(problem, timetable=(None,) * len(problem.network.link_rows.tail))
-    capacities = (problem.network.links.capacity_t, problem.network.transfers.capacity_t)
-    if "capacity" in kinds and any(np.isfinite(each).any() for each in capacities):
+    problem, rows = (
+        problem.with_order(on_time_probability=None, **terms),
+        len(problem.network.link_rows.tail),
+    )
+    blanks: dict[str, Any] = {
+        name: constant(np.nan, rows) for kind in kinds for name in _LINK_COLUMNS.get(kind, ())
+    }
+    if "timetable" in kinds:
+        blanks["timetable"] = (None,) * rows
+    if blanks:
+        problem = with_columns(problem, **blanks)
+    if "gate" in kinds:
+        problem = with_gates(problem, ())
+    if "capacity" in kinds:
         problem = unlimited_from(problem, 0.0)
     if "transfer" in kinds:
         pairs = itertools.permutations(problem.network.mode_names, 2)
@@ -57,6 +86,22 @@ def with_columns(problem: Problem, **columns: Any) -> Problem:
     return replace(problem, network=replace(problem.network, link_rows=rows))
 
 
+def with_gates(problem: Problem, hours: tuple[Timetable | None, ...]) -> Problem:
+    nodes = replace(problem.network.nodes, hours=hours)
+    return replace(problem, network=replace(problem.network, nodes=nodes))
+
+
+def with_untimetabled_twins(problem: Problem, rows: Ints) -> Problem:
+    """The problem with a copy of some rows of links after the rest, which leaves at any time."""
+    old = problem.network.link_rows
+    order = np.append(np.arange(len(old.tail)), rows)
+    columns: dict[str, Any] = {
+        name: tuple(cells[row] for row in order) if isinstance(cells, tuple) else cells[order]
+        for name, cells in vars(old).items()
+    }
+    return with_columns(problem, **columns | {"timetable": old.timetable + (None,) * len(rows)})
+
+
 def with_link_cell(problem: Problem, row: int, column: str, value: Any) -> Problem:
     old = getattr(problem.network.link_rows, column)
     cells = [*old[:row], value, *old[row + 1 :]]
@@ -66,7 +111,7 @@ def with_link_cell(problem: Problem, row: int, column: str, value: Any) -> Probl
 
 
 def with_new_link(problem: Problem, **cells: Any) -> Problem:
-    blank: dict[str, Any] = {"two_way": False, "name": "", "timetable": None}
+    blank: dict[str, Any] = {"two_way": False, "name": "", "vehicle": "", "timetable": None}
     columns = {}
     for column in fields(LinkRows):
         old = getattr(problem.network.link_rows, column.name)
@@ -78,10 +123,12 @@ def with_new_link(problem: Problem, **cells: Any) -> Problem:
 def with_transfer(
     problem: Problem, change: tuple[int, int, int], capacity_t: float | None
 ) -> tuple[Problem, dict[str, Any]]:
-    """Allow a change (node, mode before, mode after) at a capacity. Also returns the row's key."""
+    """Allow a handling (node, mode before, mode after) at a capacity; also, the row's key."""
     network = problem.network
     node = network.nodes.ids[change[0]]
-    modes = network.mode_names[change[1]], network.mode_names[change[2]]
+    _, before, after = change
+    names = network.mode_names
+    modes = (START if before == ENDS else names[before], END if after == ENDS else names[after])
     rules = list(network.transfer_rules)
     own = (r for r in rules if r.node == node and modes in directions(r, rules))
     old = next(own, TransferRule(*modes, node=node, two_way=False))

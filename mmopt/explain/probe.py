@@ -1,18 +1,35 @@
 """Asking the label search about changed copies of a problem."""
 
-from typing import NamedTuple
+from collections.abc import Callable, Collection, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from mmopt.exact.search.engine import SearchEngine
+from mmopt.exact.search.ranked import best_hits
+from mmopt.exact.search.space import Space
+from mmopt.explain.edits import lifted, with_link_cell
+from mmopt.graph.building.assembly import build_graph
+from mmopt.graph.guides import Distances
+from mmopt.graph.states import of_links, with_amounts
+from mmopt.graph.terms import build_terms, with_cost_scaled
 from mmopt.limits import Limits
+from mmopt.problem.evaluator import evaluate_choice
 from mmopt.problem.model import Problem
+from mmopt.problem.numeric import Bools
 from mmopt.problem.route import Route
 from mmopt.results.explanation import Change
 from mmopt.tradeoff.objective import Objective
+
+_FEWEST_THEN_FASTEST = Objective("fewest changes", (1.0, 1e-6, 0.0))
 
 
 class Mend(NamedTuple):
     problem: Problem
     changes: list[Change]
+
+
+Edit = Callable[[Problem], Mend]
 
 
 class Probe:
@@ -22,14 +39,69 @@ class Probe:
         self.limits, self.sure = limits, True
 
     def best(self, problem: Problem, criterion: str = "time") -> Route | None:
+        if self._is_too_late():
+            return None
         found = SearchEngine(problem, self.limits).best(Objective.least(criterion))
         self.sure &= found.proven
         return found.routes[0] if found.routes else None
 
+    def fewest(
+        self, problem: Problem, bad_links: Bools | None = None, bad_handlings: Bools | None = None
+    ) -> Route | None:
+        """The route with the fewest bad links and handlings, the latter allowed for the purpose."""
+        if self._is_too_late():
+            return None
+        usable = problem.prices.usable_handlings
+        bad_handlings = np.zeros_like(usable) if bad_handlings is None else bad_handlings
+        graph = build_graph(problem, usable_handlings=usable | bad_handlings)
+        faults = bad_handlings[graph.arcs["handling"]].astype(float)
+        if bad_links is not None:
+            faults += of_links(graph, bad_links.astype(float))
+        terms = with_cost_scaled(build_terms(problem), 0.0)
+        space = Space(Distances(with_amounts(graph, cost=faults)), terms)
+        hits, proof = best_hits(space, _FEWEST_THEN_FASTEST, 1, self.limits)
+        self.sure &= proof.finished
+        return evaluate_choice(problem, hits[0].choice) if hits else None
 
-def order_change(problem: Problem, cause: str, message: str, remedy: str, **values: float) -> Mend:
-    change = Change(cause, message, remedy, "orders", {"order": problem.order.id}, values)
+    def needed(self, problem: Problem, edits: Sequence[Edit], ignored: Collection[str]) -> Mend:
+        """The problem after edits that give it a route, less each that it can do without."""
+        kept = list(edits)
+        for edit in edits:
+            rest = [each for each in kept if each is not edit]
+            if rest and self.best(lifted(apply(problem, rest).problem, ignored)) is not None:
+                kept = rest
+        return apply(problem, kept)
+
+    def _is_too_late(self) -> bool:
+        self.sure &= not self.limits.overdue()
+        return self.limits.overdue()
+
+
+def apply(problem: Problem, edits: Sequence[Edit]) -> Mend:
+    changes: list[Change] = []
+    for edit in edits:
+        problem, more = edit(problem)
+        changes += more
+    return Mend(problem, changes)
+
+
+def order_change(problem: Problem, cause: str, message: str, remedy: str, **values: Any) -> Mend:
+    cells = {
+        name: ";".join(value) or None if isinstance(value, tuple) else value
+        for name, value in values.items()
+    }
+    change = Change(cause, message, remedy, "orders", {"order": problem.order.id}, cells)
     return Mend(problem.with_order(**values), [change])
+
+
+def link_change(link: int, cause: str, message: str, remedy: str, column: str, value: Any) -> Edit:
+    def edit(problem: Problem) -> Mend:
+        change = Change(cause, message, remedy, "links", link_row(problem, link), {column: value})
+        return Mend(
+            with_link_cell(problem, problem.network.links.row[link], column, value), [change]
+        )
+
+    return edit
 
 
 def link_row(problem: Problem, link: int) -> dict[str, str | int]:

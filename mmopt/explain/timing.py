@@ -1,41 +1,14 @@
-"""Mending timetables, the hard window and budgets."""
+"""Mending the hard window and budgets."""
 
 from collections.abc import Collection
-from dataclasses import replace
 
-from mmopt.explain.edits import lifted, with_link_cell
-from mmopt.explain.probe import Mend, Probe, link_row, order_change
-from mmopt.problem.evaluator import evaluate_choice
+from mmopt.explain.edits import lifted
+from mmopt.explain.probe import Mend, Probe, order_change
 from mmopt.problem.model import Problem
-from mmopt.problem.numeric import slack
-from mmopt.problem.route import Choice
-from mmopt.results.explanation import Change, round_down, round_up
+from mmopt.problem.numeric import slack, typed
+from mmopt.results.explanation import round_down, round_up
 
 _PRECISION_H = 1e-4
-
-
-def mend_timetable(probe: Probe, problem: Problem, ignored: Collection[str]) -> Mend | None:
-    """Add departures where the route that is fastest without timetables finds none left."""
-    if (fastest := probe.best(lifted(problem, [*ignored, "timetable"]))) is None:
-        return None
-    changes = []
-    for leg, link in enumerate(fastest.links):
-        route = evaluate_choice(problem, Choice(fastest.links))
-        if any((fault.kind, fault.leg) == ("departure", leg) for fault in route.violations):
-            network, ready = problem.network, round_up(route.legs[leg].departure_h)
-            timetable, service = network.timetable(link), network.describe_link(link)
-            assert timetable is not None
-            hours = (*timetable.departures_h, ready)
-            last = max(timetable.departures_h)
-            message = f"The last {service} leaves at {last:g} h, before the goods are ready."
-            remedy = f"Add a departure at {ready:g} h or later, or give it a period_h."
-            values = {"departures_h": " ".join(map(repr, hours))}
-            changes.append(
-                Change("timetable", message, remedy, "links", link_row(problem, link), values)
-            )
-            extended = replace(timetable, departures_h=hours)
-            problem = with_link_cell(problem, network.links.row[link], "timetable", extended)
-    return Mend(problem, changes)
 
 
 def mend_deadline(probe: Probe, problem: Problem, ignored: Collection[str]) -> Mend | None:
@@ -43,10 +16,10 @@ def mend_deadline(probe: Probe, problem: Problem, ignored: Collection[str]) -> M
         return None
     arrival = problem.order.release_h + fastest.time_h
     message = (
-        f"The earliest possible arrival is at {arrival:g} h, after the deadline of "
-        f"{problem.order.deadline_h:g} h."
+        f"The earliest possible arrival is at {typed(arrival, 9)} h, after the deadline of "
+        f"{typed(problem.order.deadline_h)} h."
     )
-    remedy = f"Move deadline_h to {round_up(arrival):g} or later."
+    remedy = f"Move deadline_h to {typed(round_up(arrival))} or later."
     return order_change(problem, "deadline", message, remedy, deadline_h=round_up(arrival))
 
 
@@ -63,10 +36,10 @@ def mend_earliest(probe: Probe, problem: Problem, ignored: Collection[str]) -> M
         else:
             reached = order.release_h + route.time_h
     message = (
-        f"No route arrives between earliest_h {order.earliest_h:g} and the deadline. The latest "
-        f"arrival before that is at {reached:g} h."
+        f"No route arrives between earliest_h {typed(order.earliest_h)} and the deadline. "
+        f"The latest arrival before that is at {typed(reached, 9)} h."
     )
-    remedy = f"Move earliest_h to {round_down(reached):g} or earlier."
+    remedy = f"Move earliest_h to {typed(round_down(reached))} or earlier."
     return order_change(problem, "earliest", message, remedy, earliest_h=round_down(reached))
 
 

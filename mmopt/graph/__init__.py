@@ -1,1 +1,4 @@
-"""The network as arrays for compiled code, which the label search and the heuristics both walk."""
+"""One order as states and arcs, for compiled code: the label search and the heuristics walk it.
+
+`building` knows modes, vehicles and transfers. What it makes, and all that uses it, does not.
+"""

@@ -3,14 +3,21 @@
 import sys
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
 from numba.core import event
+from numpy.typing import NDArray
 
+from mmopt.graph.kernel_cache import KernelCache
 from mmopt.limits import Limits
 from mmopt.problem.numeric import ABSOLUTE_SLACK, RELATIVE_SLACK
+
+Records = NDArray[Any]
+Record = Any
+NONE = -1
 
 _Function = TypeVar("_Function", bound=Callable[..., Any])
 _Tuple = TypeVar("_Tuple", bound=tuple[Any, ...])
@@ -18,20 +25,40 @@ _Tuple = TypeVar("_Tuple", bound=tuple[Any, ...])
 # Kernels allocate nothing, so reference counting (`_nrt`) can go. It would otherwise be paid for
 # every array of a named tuple at every call.
 _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+INTERPRETED = bool(numba.config.DISABLE_JIT)
 
 
 def kernel(function: _Function) -> _Function:
-    """Compile a function that Python calls. Numba caches it in the package or the user's home."""
-    try:
-        return cast(_Function, numba.njit(cache=True, **_OPTIONS)(function))
-    except RuntimeError:  # neither place can be written
-        return cast(_Function, numba.njit(**_OPTIONS)(function))
+    """Compile a function that Python calls. It is cached in the package or the user's home."""
+    if INTERPRETED:
+        return _interpreted(function)
+    dispatcher = numba.njit(**_OPTIONS)(function)
+    with suppress(RuntimeError):  # neither place can be written
+        dispatcher._cache = KernelCache(function)
+    return cast(_Function, dispatcher)
 
 
 def helper(function: _Function) -> _Function:
     """Compile a function that only kernels call. It becomes part of them."""
     options = {**_OPTIONS, "forceinline": True, "no_cpython_wrapper": True}
     return cast(_Function, numba.extending.register_jitable(**options)(function))
+
+
+def _interpreted(function: _Function) -> _Function:
+    """Give plain Python what compiled code has: fields as attributes, and silent overflow."""
+
+    def with_attributes(value: Any) -> Any:
+        if isinstance(value, np.ndarray) and value.dtype.names:
+            return value.view(np.dtype((np.record, value.dtype)))
+        if hasattr(value, "_fields"):
+            return type(value)(*map(with_attributes, value))
+        return value
+
+    def run(*arguments: Any) -> Any:
+        with np.errstate(all="ignore"):
+            return function(*map(with_attributes, arguments))
+
+    return cast(_Function, run)
 
 
 def read_only(fields: _Tuple) -> _Tuple:

@@ -3,11 +3,9 @@
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from mmopt.graph.compiled import helper
+from mmopt.graph.compiled import Records, helper
 
-Records = NDArray[Any]
 ENTRY = np.dtype([("key", "f8"), ("tie", "f8"), ("label", "i8")])
 
 

@@ -1,51 +1,96 @@
 """An order's terms, for compiled code."""
 
+import math
 from typing import NamedTuple
+
+import numpy as np
 
 from mmopt.graph.compiled import read_only
 from mmopt.problem.model import Problem
-from mmopt.problem.numeric import Floats, slack
+from mmopt.problem.numeric import Floats, is_constant, slack
 
 
 class Terms(NamedTuple):
     """Prices and budgets are for one tonne. The hard limits include their rounding slack."""
 
     origin: int
-    destination: int
     release: float
     earliest: float
     deadline: float
     max_cost: float
     max_co2: float
-    storage: float
+    early: float
     late: float
     waits: bool
     opens: Floats
     closes: Floats
-    # From this clock on nothing can be too early, so letting a departure go gains nothing.
+    waiting: Floats  # by node: the price of an hour's wait for the gate or a departure
+    dearest_wait: float  # of an hour's wait anywhere; 0 if there is no gate and no timetable
+    cheap_gate: bool  # waiting for some gate costs less than that
+    # From this clock on nothing can be too early, so letting a departure go seldom gains anything.
     calm_from: float
+    # Where it can gain nonetheless, no best route leaves after this.
+    horizon: float
 
 
 def build_terms(problem: Problem) -> Terms:
-    order = problem.order
-    earliest = order.earliest_h - slack(order.earliest_h)
-    if order.waits and problem.open_h[problem.destination] >= earliest:
+    order, prices, network = problem.order, problem.prices, problem.network
+    earliest, opens = order.earliest_h - slack(order.earliest_h), problem.open_h
+    if order.waits:
+        # Waiting for `earliest_h` is like waiting for the window, and at the same price.
+        if order.earliest_h > opens[problem.destination]:
+            opens = opens.copy()
+            opens[problem.destination] = order.earliest_h
         earliest = 0.0
-    early_is_charged = order.storage_cost_per_t_h > 0 and not order.waits
+    calm_from = max(earliest, float(opens.max()) if prices.early > 0 and not order.waits else 0.0)
+
+    can_wait = network.has_timetables or bool(network.gates)
+    waiting = np.ascontiguousarray(prices.waiting if can_wait else prices.waiting[:0])
+    dearest = max(float(waiting.max()), prices.early) if can_wait else 0.0
+    restless = dearest > 0 and (network.has_vehicles or not is_constant(prices.waiting))
     return read_only(
         Terms(
             origin=problem.origin,
-            destination=problem.destination,
             release=float(order.release_h),
             earliest=earliest,
             deadline=order.deadline_h + slack(order.deadline_h),
             max_cost=(order.max_cost + slack(order.max_cost)) / order.tonnes,
             max_co2=(order.max_co2_kg + slack(order.max_co2_kg)) / order.tonnes,
-            storage=float(order.storage_cost_per_t_h),
-            late=float(order.late_cost_per_t_h),
+            early=prices.early,
+            late=float(prices.late),
             waits=order.waits,
-            opens=problem.open_h,
+            opens=opens,
             closes=problem.close_h,
-            calm_from=max(earliest, float(problem.open_h.max()) if early_is_charged else 0.0),
+            waiting=waiting,
+            dearest_wait=dearest,
+            cheap_gate=any(waiting[node] < dearest for node in network.gates),
+            calm_from=calm_from,
+            horizon=_horizon(problem, max(calm_from, float(opens.max()))) if restless else 0.0,
         )
     )
+
+
+def _horizon(problem: Problem, calm_from: float) -> float:
+    """Once all listed departures have gone, taking the first at each node waits at most a period
+    for its gate and one for its departure. A route that waits longer than all that is no better.
+    """
+    network, order, prices = problem.network, problem.order, problem.prices
+    if order.deadline_h < math.inf:
+        return order.deadline_h + slack(order.deadline_h)
+    tables = [each for each in {*network.link_rows.timetable, *network.nodes.hours} if each]
+    listed = max(end for each in tables for _, end in each.spans)
+    wait = 2 * max(each.period_h or 0.0 for each in tables) + network.links.cutoff_h.max()
+    stop = prices.links.time_h.max() + prices.handlings.time_h.max() + 2 * wait
+    return float(max(calm_from, order.release_h, listed) + len(network.nodes) * stop)
+
+
+def with_cost_scaled(terms: Terms, factor: float) -> Terms:
+    """The terms with each price of time multiplied, and so with no budget for cost."""
+    scaled = terms._replace(
+        early=factor * terms.early,
+        late=factor * terms.late,
+        waiting=factor * terms.waiting,
+        dearest_wait=factor * terms.dearest_wait,
+        max_cost=math.inf,
+    )
+    return read_only(scaled)

@@ -5,10 +5,12 @@ import itertools
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mmopt.graph.compiled import read_only
-from mmopt.graph.distances import distances_to
-from mmopt.graph.states import Graph, build_graph, links_out
-from mmopt.graph.terms import build_terms
+from mmopt.graph.building.assembly import build_graph
+from mmopt.graph.compiled import NONE, Records, read_only
+from mmopt.graph.distances import distances_to_goal
+from mmopt.graph.guides import Distances
+from mmopt.graph.states import Graph, of_links, start_state, with_amounts
+from mmopt.graph.terms import Terms, build_terms
 from mmopt.heuristics.walk import GUIDE_KEYS, MOVE, PENALTY, Guides, Scratch, walk_all
 from mmopt.limits import Limits
 from mmopt.problem.errors import InputError
@@ -33,12 +35,12 @@ class Decoder:
         self._graph, self._terms = graph, terms = build_graph(problem), build_terms(problem)
         self._nodes = len(problem.network.nodes)
         self._most_moves = int(np.diff(graph.out_first).max()) + 1
-        self._keys_per_node = 1 + (len(graph.departures) > 0 and terms.calm_from > terms.release)
+        later_can_pay = max(terms.calm_from, terms.horizon) > terms.release
+        self._keys_per_node = 1 + (problem.network.has_timetables and later_can_pay)
         self.dimension = GUIDE_KEYS + self._keys_per_node * self._nodes
         self._per_order = np.array([problem.order.tonnes, 1.0, problem.order.tonnes])
 
-        pure = np.eye(3)
-        least = np.column_stack([distances_to(graph, terms.destination, [*each]) for each in pure])
+        pure, least = np.eye(3), Distances(graph).plain
         # Three trial walks, one for each objective, show how to put the objectives on one scale.
         self._guides = self._build_guides(least, pure, np.ones(3), legs=1, limits=None)
         span, legs = self._survey()
@@ -64,7 +66,7 @@ class Decoder:
 
     def keys_in_play(self, keys: Floats) -> Ints:
         """The positions of the keys that shape this route: the guide's, and its nodes'."""
-        nodes = self._graph.tail[list(self._choice(keys).links)]
+        nodes = self.problem.network.links.tail[list(self._choice(keys).links)]
         blocks = GUIDE_KEYS + self._nodes * np.arange(self._keys_per_node)
         return np.concatenate([np.arange(GUIDE_KEYS), np.add.outer(blocks, nodes).ravel()])
 
@@ -78,20 +80,21 @@ class Decoder:
             )
         return rows
 
-    def _walk(self, swarm: Floats) -> tuple[Floats, np.ndarray]:
+    def _walk(self, swarm: Floats) -> tuple[Floats, Records]:
         """Each row's totals for one tonne, and the last row's moves."""
         totals = np.empty((len(swarm), 3))
         scratch = Scratch(
-            path=np.empty(self._nodes, MOVE),
+            path=np.empty(2 * self._nodes + 1, MOVE),
             moves=np.empty(self._most_moves, MOVE),
             on_path=np.zeros(self._nodes, np.int64),
-            entered=np.zeros(len(self._graph.state_node), np.int64),
+            entered=np.zeros(len(self._graph.states), np.int64),
         )
         legs = walk_all(self._graph, self._terms, self._guides, scratch, swarm, totals)
         return totals, scratch.path[1 : legs + 1]
 
     def _choice(self, keys: Floats) -> Choice:
         _, moves = self._walk(keys[None])
+        moves = moves[moves["link"] != NONE]
         timetabled = self.problem.network.links.timetabled[moves["link"]]
         hours = zip(moves["departure"].tolist(), timetabled, strict=True)
         departures = tuple(hour if fixed else None for hour, fixed in hours)
@@ -104,27 +107,32 @@ class Decoder:
             if len(moves := self._walk(keys[None])[1]):
                 ends[aim] = np.array([moves[-1][name] for name in ("cost", "clock", "co2")])
                 ends[aim][1] -= self._terms.release
-                legs[aim] = len(moves)
+                legs[aim] = int(np.count_nonzero(moves["link"] != NONE))
         span = np.maximum(np.ptp(ends, axis=0), 0.01 * np.max(ends, axis=0))
         return np.where(span > 0, span, 1.0), float(np.mean(legs))
 
     def _build_guides(
         self, least: Floats, mixes: Floats, span: Floats, legs: float, limits: Limits | None
     ) -> Guides:
-        graph, terms = _with_mean_waits(self._graph, self._terms.storage), self._terms
+        graph = _with_mean_waits(self._graph, self._terms)
+        start = start_state(graph, self._terms.origin)
         rates, ahead = (mixes + _TIE_BREAK) / span, np.zeros((len(mixes), len(least)))
         for guide, each in enumerate(rates):
             if limits is None or not limits.reached():
-                ahead[guide] = distances_to(graph, terms.destination, each)
-        first = links_out(graph, terms.origin)
-        spent = rates @ [graph.cost[first], graph.time[first], graph.co2[first]]
-        whole = (spent + ahead[:, graph.end_state[first]]).min(axis=1, initial=PENALTY)
+                ahead[guide] = distances_to_goal(graph, each)
+        whole = np.minimum(ahead[:, start], PENALTY)
         leaning = mixes / np.linalg.norm(mixes, axis=1, keepdims=True)
         tolerance = np.maximum(whole / legs * min(1.0, _LONG_ROUTE / legs), 1e-12)
-        return read_only(Guides(least, ahead, rates, leaning, tolerance))
+        return read_only(Guides(least, ahead, rates, leaning, tolerance, start))
 
 
-def _with_mean_waits(graph: Graph, storage: float) -> Graph:
+def _with_mean_waits(graph: Graph, terms: Terms) -> Graph:
     """The graph with half the gap between departures added to each link that repeats."""
-    wait = graph.period / np.maximum(2 * np.diff(graph.departures_first), 1)
-    return read_only(graph._replace(time=graph.time + wait, cost=graph.cost + storage * wait))
+    departures, arcs = graph.schedules.departures, graph.arcs
+    if len(departures.starts) == 0:
+        return graph
+    wait = of_links(graph, departures.period / np.maximum(2 * np.diff(departures.first), 1))
+    starts = graph.states[arcs["start"]]
+    wait[starts["aboard"]] = 0.0
+    cost = arcs["cost"] + terms.waiting[starts["node"]] * wait
+    return with_amounts(graph, time=arcs["time"] + wait, cost=cost)

@@ -6,7 +6,7 @@ import numpy as np
 
 from mmopt.heuristics.swarm import Swarm
 from mmopt.heuristics.task import Task
-from mmopt.problem.numeric import Floats, at_most
+from mmopt.problem.numeric import Floats
 from mmopt.results.settings import Schedule
 from mmopt.tradeoff.objective import Objective
 
@@ -17,7 +17,8 @@ _TRIAL_KEYS = np.array([0.0, 0.2, 0.4, 0.55, 0.7, 0.8, 0.88, 0.94, 0.98, 1.0])
 
 def pso(task: Task, schedule: Schedule, objective: Objective | None = None) -> Floats:
     """The best keys found for the task's objective, or another. More than one row is a tie."""
-    rates = np.array((objective or task.objective).rates)
+    objective = objective or task.objective
+    rates = np.array(objective.rates)
     stop_at = task.evaluations + schedule.evaluations / schedule.rounds
 
     def score_of(keys: Floats) -> Floats:
@@ -33,14 +34,21 @@ def pso(task: Task, schedule: Schedule, objective: Objective | None = None) -> F
         better = score < own_score
         np.copyto(swarm.own_best, swarm.position, where=better[:, None])
         np.copyto(own_score, score, where=better)
-    best: Floats = swarm.own_best[at_most(own_score, own_score.min())]
+    best: Floats = swarm.own_best[own_score <= own_score.min() + objective.slack(own_score.min())]
     if schedule.local_search:
-        best = np.vstack([best, _polish(task, score_of, best[0], own_score.min(), stop_at)])
+        best = np.vstack(
+            [best, _polish(task, objective, score_of, best[0], own_score.min(), stop_at)]
+        )
     return best
 
 
 def _polish(
-    task: Task, score_of: Callable[[Floats], Floats], keys: Floats, score: float, stop_at: float
+    task: Task,
+    objective: Objective,
+    score_of: Callable[[Floats], Floats],
+    keys: Floats,
+    score: float,
+    stop_at: float,
 ) -> Floats:
     """Local search: change one key on the route at a time, until no such change improves it.
 
@@ -58,6 +66,6 @@ def _polish(
             trials = np.repeat([keys, calm], len(_TRIAL_KEYS), axis=0)
             trials[:, key] = np.tile(_TRIAL_KEYS, 2)
             scores = score_of(trials)
-            if not at_most(score, scores.min()):
+            if not objective.at_most(score, scores.min()):
                 keys, score, improved = trials[scores.argmin()], scores.min(), True
     return keys

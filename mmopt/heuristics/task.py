@@ -38,6 +38,7 @@ class Task:
         self.history: list[tuple[int, float]] = []
         self._limits, self._best = limits, FEASIBLE_BELOW
         self._rates = objective.scale * np.array(objective.rates)
+        self._zero = np.array(objective.zero)
 
     @property
     def problem(self) -> Problem:
@@ -71,7 +72,7 @@ class Task:
         swarm = self.decoder.checked(keys)
         count = int(min(len(swarm), self.remaining))
         totals = self.decoder.totals(swarm[:count])
-        scores = totals @ self._rates - self.objective.offset
+        scores = (totals - self._zero) @ self._rates
         for row in np.flatnonzero(scores < self._best).tolist():
             if scores[row] < self._best:
                 # Less the slack, so that the same route summed another way is no improvement.

@@ -1,8 +1,9 @@
 """The compiled decoder: a walk from origin to destination, steered by keys in [0, 1].
 
 Three keys choose the guide for the whole walk. Then each node has a key that picks the move out of
-it and, if a later departure can pay, one more for that. A simple route makes one choice at a node,
-and every move has a share of the node's key, so every feasible route has keys that give it.
+it and, if a later departure can pay, one more for that. Every move has a share of the node's key,
+which is shared out again if handling leads to a second choice there. So every feasible route has
+keys that give it.
 
 The walk knows plain distances and hard limits. Soft windows are priced but never steer it: they
 are for the heuristic to deal with.
@@ -13,10 +14,22 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mmopt.graph.compiled import helper, kernel
-from mmopt.graph.heap import Records
-from mmopt.graph.states import CO2, COST, START, TIME, Graph, has_timetable, next_departure
+from mmopt.graph.compiled import NONE, Record, Records, helper, kernel
+from mmopt.graph.states import CO2, COST, TIME, Graph
+from mmopt.graph.step import (
+    TOTALS,
+    Totals,
+    first_departure,
+    hours_waited,
+    is_timetabled,
+    patience,
+    put_totals,
+    step,
+    totals_of,
+    waiting_cost,
+)
 from mmopt.graph.terms import Terms
+from mmopt.graph.timetables import next_start
 from mmopt.problem.numeric import Floats, Ints
 
 GUIDE_KEYS = 3
@@ -25,13 +38,16 @@ GUIDE_KEYS = 3
 PENALTY = 1e30
 _NO_ROUTE = 10.0  # farther than any miss: each of the four hard limits is missed by at most 1
 _LEAST_SHARE = 1e-4
+_MARGIN_H = 1e-7
 _DEAD_ENDS_UNTIL_LOST, _STRICT_DEAD_ENDS = 64, 512
 
-# Where goods stand after a link: the clock, and cost and CO2 so far for one tonne.
+# Where goods stand after an arc, and how good the guide thinks that move.
 MOVE = np.dtype(
-    [("link", "i8")]
-    + [(name, "f8") for name in ("departure", "forced_wait", "clock", "cost", "co2")]
-    + [("distance", "f8"), ("share", "f8")]
+    [
+        *((name, "i8") for name in ("link", "state")),
+        *TOTALS,
+        *((name, "f8") for name in ("departure", "distance", "share", "spare_key")),
+    ]
 )
 
 
@@ -43,6 +59,7 @@ class Guides(NamedTuple):
     rates: Floats  # [guide, COST | TIME | CO2]
     leaning: Floats  # [guide, COST | TIME | CO2]: its weights, as a vector of length 1
     tolerance: Floats  # [guide]: the detour that cuts a move's share to a quarter
+    start: int
 
 
 class Scratch(NamedTuple):
@@ -67,7 +84,7 @@ class Walker(NamedTuple):
 def walk_all(
     graph: Graph, terms: Terms, guides: Guides, scratch: Scratch, swarm: Floats, totals: Floats
 ) -> int:
-    """Fill in `totals` for one tonne. Returns the last walk's legs, left in `scratch.path[1:]`."""
+    """Fill in `totals` for one tonne. Returns the last walk's moves, left in `scratch.path[1:]`."""
     legs = 0
     for row in range(len(swarm)):
         guide = _nearest_guide(guides, swarm[row])
@@ -90,39 +107,41 @@ def walk_all(
 @helper
 def _walk(graph: Graph, terms: Terms, guides: Guides, scratch: Scratch, walker: Walker) -> int:
     """Go depth first, backing out of dead ends. No state is entered twice, so this ends soon."""
-    path, legs, node, dead_ends = scratch.path, np.int64(0), terms.origin, 0
-    path[0].link, path[0].clock, path[0].cost, path[0].co2 = -1, terms.release, 0.0, 0.0
-    while node != terms.destination:
+    path, legs, dead_ends = scratch.path, np.int64(0), 0
+    path[0].link, path[0].state = NONE, guides.start
+    put_totals(path[0], Totals(0.0, terms.release, 0.0))
+    while path[legs].state != graph.goal:
+        here, node = path[legs], graph.states[path[legs].state].node
         scratch.on_path[node] = walker.mark
-        count = _list_moves(graph, terms, guides, scratch, walker, legs, node)
+        count = _list_moves(graph, terms, guides, scratch, walker, here)
         if count > 0:
-            key, legs = _unit(walker.keys[GUIDE_KEYS + node]), legs + 1
+            is_first_choice = legs == 0 or here.link != NONE
+            key = _unit(walker.keys[GUIDE_KEYS + node]) if is_first_choice else here.spare_key
+            legs += 1
             path[legs] = scratch.moves[
                 _pick(scratch.moves, count, key, guides.tolerance[walker.guide])
             ]
-            node = graph.head[path[legs].link]
-            scratch.entered[graph.end_state[path[legs].link]] = walker.mark
+            scratch.entered[path[legs].state] = walker.mark
             continue
         dead_ends += 1
         if legs == 0 or (walker.strict and dead_ends > _STRICT_DEAD_ENDS):
             return 0
         # A walk that passed the only way in would search the whole network before coming back.
         lost = dead_ends % _DEAD_ENDS_UNTIL_LOST == 0
-        keep = _nearest_leg(graph, guides.ahead[walker.guide], path, legs) if lost else legs - 1
+        keep = _nearest_leg(guides.ahead[walker.guide], path, legs) if lost else legs - 1
         while legs > keep:
-            scratch.on_path[node] = 0
-            node = graph.tail[path[legs].link]
+            scratch.on_path[graph.states[path[legs].state].node] = 0
             legs -= 1
     return int(legs)
 
 
 @helper
-def _nearest_leg(graph: Graph, ahead: Floats, path: Records, legs: Any) -> Any:
+def _nearest_leg(ahead: Floats, path: Records, legs: Any) -> Any:
     """Of the legs before the last, the one that ended nearest to the destination."""
     nearest, least = 0, math.inf
     for leg in range(1, legs):
-        if ahead[graph.end_state[path[leg].link]] <= least:
-            nearest, least = leg, ahead[graph.end_state[path[leg].link]]
+        if ahead[path[leg].state] <= least:
+            nearest, least = leg, ahead[path[leg].state]
     return nearest
 
 
@@ -150,41 +169,34 @@ def _blend(rates: Floats, cost: float, time: float, co2: float) -> Any:
 
 @helper
 def _list_moves(
-    graph: Graph,
-    terms: Terms,
-    guides: Guides,
-    scratch: Scratch,
-    walker: Walker,
-    legs: Any,
-    node: int,
+    graph: Graph, terms: Terms, guides: Guides, scratch: Scratch, walker: Walker, here: Record
 ) -> int:
     """List the moves that may still keep every hard limit, or else those that miss by least."""
     keys, guide, mark, strict = walker
-    here, count, least_excess = scratch.path[legs], 0, 0.0 if strict else math.inf
-    mode = graph.mode[here.link] if legs > 0 else START
-    delay_key = GUIDE_KEYS + len(scratch.on_path) + node
+    count, least_excess = 0, 0.0 if strict else math.inf
+    delay_key = GUIDE_KEYS + graph.nodes + graph.states[here.state].node
     delay = _delay(keys[delay_key]) if delay_key < len(keys) else 0.0
-    for at in range(graph.out_first[node], graph.out_first[node + 1]):
-        link = graph.out[at]
-        state, move = graph.end_state[link], scratch.moves[count]
-        change = graph.change[graph.tariff[node], mode, graph.mode[link]]
+    for at in range(graph.out_first[here.state], graph.out_first[here.state + 1]):
+        arc, move = graph.arcs[graph.out[at]], scratch.moves[count]
         if (
-            scratch.on_path[graph.head[link]] == mark
-            or scratch.entered[state] == mark
-            or change[TIME] + guides.least[state, TIME] == math.inf
+            (arc.link != NONE and scratch.on_path[graph.states[arc.end].node] == mark)
+            or scratch.entered[arc.end] == mark
+            or guides.least[arc.end, TIME] == math.inf
         ):
             continue
-        _travel(graph, terms, here, change, link, delay, move)
-        excess = _excess(graph, terms, guides, move)
-        if move.departure == math.inf or excess > least_excess:
+        soonest = first_departure(graph, arc, here.clock)
+        if soonest == math.inf:
             continue
-        move.distance = _blend(
-            guides.rates[guide],
-            change[COST] + graph.cost[link] + terms.storage * move.forced_wait,
-            change[TIME] + graph.time[link] + move.forced_wait,
-            change[CO2] + graph.co2[link],
-        )
-        move.distance += guides.ahead[guide, state]
+        move.link, move.state = arc.link, arc.end
+        move.departure = _delayed(graph, terms, arc, soonest, delay)
+        put_totals(move, step(graph, terms, arc, totals_of(here), move.departure))
+        excess = _excess(graph, terms, guides, move)
+        if excess > least_excess:
+            continue
+        wait = hours_waited(graph, arc, here.clock, soonest)
+        cost = arc.cost + waiting_cost(graph, terms, arc, wait)
+        move.distance = _blend(guides.rates[guide], cost, arc.time + wait, arc.co2)
+        move.distance += guides.ahead[guide, arc.end]
         if excess < least_excess:
             scratch.moves[0] = move
             count, least_excess = 0, excess
@@ -199,33 +211,22 @@ def _delay(key: float) -> float:
 
 
 @helper
-def _travel(
-    graph: Graph, terms: Terms, here: Any, change: Floats, link: int, delay: float, move: Any
-) -> None:
-    """Fill in `move` by the model's rules. Its departure is infinite if the last one has gone."""
-    ready = soonest = departure = here.clock + change[TIME]
-    if has_timetable(graph, link):
-        soonest = departure = next_departure(graph, link, ready)
-        if delay > 0 and soonest < terms.calm_from:
-            departure = next_departure(graph, link, soonest + delay * (terms.calm_from - soonest))
-            departure = soonest if departure == math.inf else departure
-    node, arrival = graph.head[link], departure + graph.time[link]
-    early, late = max(terms.opens[node] - arrival, 0.0), max(arrival - terms.closes[node], 0.0)
-    charges = terms.storage * (max(departure - ready, 0.0) + early) + terms.late * late
-    move.link, move.departure, move.forced_wait = link, departure, soonest - ready
-    move.clock = arrival + early if terms.waits else arrival
-    move.cost = here.cost + change[COST] + graph.cost[link] + charges
-    move.co2 = here.co2 + change[CO2] + graph.co2[link]
+def _delayed(graph: Graph, terms: Terms, arc: Record, soonest: float, delay: float) -> float:
+    if delay == 0 or not is_timetabled(graph, arc) or soonest >= patience(graph, terms, arc):
+        return soonest
+    wanted = soonest + delay * (patience(graph, terms, arc) - soonest)
+    later = next_start(graph.schedules.departures, arc.link, max(wanted - _MARGIN_H, soonest))
+    return soonest if later == math.inf else later
 
 
 @helper
-def _excess(graph: Graph, terms: Terms, guides: Guides, move: Any) -> Any:
+def _excess(graph: Graph, terms: Terms, guides: Guides, move: Record) -> Any:
     """By what share any route that goes on from this move must break the hard limits."""
-    least = guides.least[graph.end_state[move.link]]
+    least = guides.least[move.state]
     excess = _over(move.clock + least[TIME], terms.deadline)
     excess += _over(move.cost + least[COST], terms.max_cost)
     excess += _over(move.co2 + least[CO2], terms.max_co2)
-    if graph.head[move.link] == terms.destination:
+    if move.state == graph.goal:
         excess += _over(terms.earliest, move.clock)
     return excess
 
@@ -257,4 +258,5 @@ def _pick(moves: Records, count: int, key: float, tolerance: float) -> int:
         if rest <= 0:
             break
         moves[chosen].distance = math.inf
+    moves[chosen].spare_key = _unit(1 + rest / moves[chosen].share)
     return chosen

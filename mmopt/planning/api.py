@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any
 
+from mmopt.exact.engine import Found
 from mmopt.exact.search.engine import SearchEngine
 from mmopt.explain.diagnosis import diagnose
+from mmopt.graph.cache import GraphCache
 from mmopt.limits import DEFAULT_SECONDS, Limits, catch_interrupt
 from mmopt.planning.joint import Joint, Optimum
 from mmopt.planning.scarcity import explain_left_out, scarce_loads
@@ -42,7 +43,7 @@ def plan(
     _check(model, budget, gap)
     with catch_interrupt():
         limits = Limits(time_limit)
-        cache: dict[Any, Any] = {}
+        cache = GraphCache(model.orders)
         witnesses, results = _try_alone(model, limits, cache)
         joint = Joint(witnesses, budget, gap, cache)
         extremes = []
@@ -58,14 +59,14 @@ def plan(
     results |= _in_plan(
         best, objective, budget, proven=proven, most_tonnes=joint.most_tonnes_proven
     )
-    blend = objective.blend(best.totals)
+    value = objective.value(best.totals)
     roles = ("cheapest", "fastest", "greenest")
     return Plan(
         results=tuple(results[order.id] for order in model.orders),
         status=Status.of(found=any(each.routes for each in results.values()), proven=proven),
         goal=objective.name,
-        objective=objective.from_blend(blend),
-        bound=objective.from_blend(blend if best.proven else min(best.bound, blend)),
+        objective=value,
+        bound=value if best.proven else min(objective.from_blend(best.bound), value),
         loads=scarce_loads(model.network, best.selection, best.alone),
         alone={column.order.id: column.route for column in best.alone if column.route},
         seconds=limits.elapsed,
@@ -90,13 +91,15 @@ def _check(model: Model, budget: float, gap: float) -> None:
 
 
 def _try_alone(
-    model: Model, limits: Limits, cache: dict[Any, Any]
+    model: Model, limits: Limits, cache: GraphCache
 ) -> tuple[list[Route], dict[str, Result]]:
     """A route for each order that has one with the network to itself; results for the others."""
     routes: list[Route] = []
     results = {}
     for problem in (model.problem(order.id) for order in model.orders):
-        found = SearchEngine(problem, limits, cache).best(Objective.least("time"))
+        found = Found([], False)
+        if not limits.overdue():
+            found = SearchEngine(problem, limits, cache).best(Objective.least("time"))
         routes += found.routes
         if not found.routes:
             results[problem.order.id] = Result(

@@ -2,11 +2,13 @@
 
 import math
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
+from mmopt.exact.engine import Found
 from mmopt.exact.search.engine import SearchEngine
+from mmopt.graph.cache import GraphCache
 from mmopt.limits import Limits, report_progress, stage
 from mmopt.planning.optimiser import Optimiser
 from mmopt.planning.pool import LEFT_OUT, Ceiling, Pool, Selection, amounts_of, is_allowed
@@ -36,7 +38,7 @@ class Joint:
     """The orders of `witnesses`: some route for each, to show that it has one when alone."""
 
     def __init__(
-        self, witnesses: Sequence[Route], max_co2_kg: float, gap: float, cache: dict[Any, Any]
+        self, witnesses: Sequence[Route], max_co2_kg: float, gap: float, cache: GraphCache
     ) -> None:
         self._witnesses, self._gap, self._cache = witnesses, gap, cache
         self._pricers = [Pricer(route.problem, cache) for route in witnesses]
@@ -53,7 +55,7 @@ class Joint:
                 self._plans.append(alone)
                 return Optimum(alone, True, float(rates @ amounts_of(alone)), alone)
             first_time = not self._plans
-            start = one_by_one(self._pricers, self._pool, rates, {}, limits)
+            start = one_by_one(self._pricers, self._pool, rates, {}, limits, fallback=alone)
             self._plans.append(start if is_allowed(start, self._ceilings) else self._pool.nothing)
             if first_time:
                 self._serve_most_tonnes(limits.share(0.5))
@@ -65,7 +67,9 @@ class Joint:
         alone, proven = [], True
         for pricer, witness in zip(self._pricers, self._witnesses, strict=True):
             report_progress(f"order {pricer.order.id} alone")
-            found = SearchEngine(pricer.problem, limits, self._cache).best(objective)
+            found = Found([], False)
+            if not limits.reached():
+                found = SearchEngine(pricer.problem, limits, self._cache).best(objective)
             route = found.routes[0] if found.routes else witness
             if found.proven:
                 pricer.remember(rates, Offer(route, objective.blend(route.totals)))
@@ -92,9 +96,8 @@ class Joint:
             (p for p in self._plans if is_allowed(p, held)),
             key=lambda p: float(rates @ amounts_of(p)),
         )
-        zero = objective.offset / objective.scale
         first = latest = Optimiser(
-            self._pricers, self._pool, rates, held, start, limits, self._gap, zero
+            self._pricers, self._pool, rates, held, start, limits, self._gap, objective
         )
         first.run()
         # With every weight above zero, a best plan is not dominated as it is.

@@ -9,9 +9,9 @@ import pyomo.environ as pyo
 
 from mmopt.exact.milp.highs import PYOMO_LOCK, Cap, Program
 from mmopt.limits import Limits
-from mmopt.planning.pool import Ceiling, Column, Selection, amounts_of, is_allowed
+from mmopt.planning.pool import Ceiling, Column, Selection, all_must_go, amounts_of, is_allowed
 from mmopt.planning.services import Rule, Service
-from mmopt.problem.numeric import Floats, at_most, slack
+from mmopt.problem.numeric import ABSOLUTE_SLACK, Floats, at_most, slack
 
 _MOST_PARTS = 8
 _NEGLIGIBLE = 1e-9
@@ -33,6 +33,7 @@ class Master:
         rates: Floats,
         ceilings: Sequence[Ceiling],
         cuts: Sequence[Rule],
+        grain: float,
     ) -> None:
         self._columns, self._rates, self._ceilings = columns, rates, ceilings
         of_order: dict[str, list[int]] = defaultdict(list)
@@ -49,6 +50,14 @@ class Master:
             *(cut for cut in cuts if cut.service in self._users),
         ]
         amounts = np.array([column.amounts for column in columns])
+        # What all of an order's routes cost alike would only blur their differences.
+        values, common = amounts @ rates, 0.0
+        self._unit = min(grain / ABSOLUTE_SLACK, 1e9)
+        if all_must_go(ceilings):
+            for ats in of_order.values():
+                routed = [at for at in ats if columns[at].route]
+                common += (least := float(values[routed].min()))
+                values[routed] -= least
 
         with PYOMO_LOCK:
             self._model = model = pyo.ConcreteModel()
@@ -72,7 +81,7 @@ class Master:
             for each, limit in ceilings:
                 model.ceiling.add(total((amounts @ each).tolist()) <= limit + slack(limit))
             self._program = Program(model)
-            self._objective = self._program.linear(total((amounts @ rates).tolist()))
+            self._objective = self._program.linear(total(values.tolist()) + common)
         self._column_at = np.array([variable.index() for variable in self._program.variables])
 
     def _is_contested(self, service: Service, ats: Sequence[int]) -> bool:
@@ -127,7 +136,13 @@ class Master:
         barred: list[Cap] = []
         while True:
             outcome = self._program.minimise(
-                self._objective, limits, barred, start=values, good_enough=good_enough, gap=gap
+                self._objective,
+                limits,
+                barred,
+                start=values,
+                good_enough=good_enough,
+                gap=gap,
+                unit=self._unit,
             )
             if outcome.values is None:
                 return start, min(outcome.bound, value)

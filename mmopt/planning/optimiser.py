@@ -1,6 +1,5 @@
 """The best plan for one objective: route generation for the bound, then a proof by enumeration."""
 
-import itertools
 import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
@@ -14,6 +13,7 @@ from mmopt.planning.pool import (
     Column,
     Pool,
     Selection,
+    all_must_go,
     amounts_of,
     is_allowed,
 )
@@ -22,8 +22,9 @@ from mmopt.planning.rounding import one_by_one
 from mmopt.planning.services import Rule, Service
 from mmopt.planning.tonnage import least_sum_from, pool_every_way_round
 from mmopt.problem.evaluator import evaluate_choices
-from mmopt.problem.numeric import Floats
+from mmopt.problem.numeric import NOISE, Floats
 from mmopt.problem.order import Order
+from mmopt.tradeoff.objective import Objective
 
 # A proof is given up if it needs more routes than this.
 MOST_ROUTES = 30_000
@@ -55,7 +56,8 @@ class Prices(NamedTuple):
 class Optimiser:
     """Minimises `rates` · amounts within the ceilings, from a `start` that obeys them.
 
-    It stops once `best` is proven within `gap` × (its value − `zero`) of the optimum.
+    It stops once `best` is proven within `gap` × its value of the optimum. That value is as
+    `objective` shows it to users, if given.
     """
 
     def __init__(
@@ -67,10 +69,12 @@ class Optimiser:
         start: Selection,
         limits: Limits,
         gap: float = 0.0,
-        zero: float = 0.0,
+        objective: Objective | None = None,
     ) -> None:
         self._pricers, self._pool, self._rates, self._ceilings = pricers, pool, rates, ceilings
-        self._limits, self._gap, self._zero = limits, gap, zero
+        self._limits, self._gap = limits, gap
+        self._zero = objective.blend(objective.zero) if objective else 0.0
+        self._grain = objective.grain if objective else math.inf
         self._cuts: list[Rule] = []
         self._prices = Prices(rates, {})
         self.best, self.bound = start, 0.0
@@ -83,7 +87,10 @@ class Optimiser:
 
     @property
     def proven(self) -> bool:
-        return self.value - self.bound <= _CLOSED * (1 + abs(self.value))
+        size = abs(self.value)
+        return self.value - self.bound <= min(
+            _CLOSED * (1 + size), 100 * self._grain + 10 * NOISE * size
+        )
 
     @property
     def _target(self) -> float:
@@ -128,7 +135,7 @@ class Optimiser:
         self.bound, self.pool_is_complete = self._pick(self._limits), True
 
     def _master(self) -> Master:
-        return Master(list(self._pool), self._rates, self._ceilings, self._cuts)
+        return Master(list(self._pool), self._rates, self._ceilings, self._cuts, self._grain)
 
     def _generate_routes(self) -> Relaxation | None:
         """Price the limits by the best mix of known routes, and search at those prices, in turn."""
@@ -155,9 +162,13 @@ class Optimiser:
 
     def _price(self, prices: Prices, worth: float) -> None:
         floors = []
-        must_go = any(limit == 0 and rates[LEFT_OUT] for rates, limit in self._ceilings)
+        must_go = all_must_go(self._ceilings)
         for pricer in self._pricers:
-            route, floor = pricer.best(prices.rates, prices.tolls(pricer.order), self._limits)
+            if self._limits.reached():
+                return
+            route, floor = pricer.best(
+                prices.rates, prices.tolls(pricer.order), self._limits, self._grain
+            )
             if route is not None:
                 self._pool.add(route)
             floors.append(
@@ -191,16 +202,18 @@ class Optimiser:
         for pricer, floor in zip(self._pricers, prices.floors, strict=True):
             price = floor + allowance + _CLOSED * (1 + abs(self.value))
             tolls = prices.tolls(pricer.order)
-            hunt = pricer.all_up_to(
-                price, prices.rates, tolls, len(self._pricers) - 1, self._limits
+            rivals = len(self._pricers) - 1
+            choices = pricer.all_up_to(
+                price, prices.rates, tolls, rivals=rivals, most=room, limits=self._limits
             )
-            choices = dict.fromkeys(hit.choice for hit in itertools.islice(hunt, room))
-            if not hunt.finished:
+            if choices is None or self._limits.reached():
                 self._limits.stopped_by = self._limits.stopped_by or "limit on routes"
                 return False
             room -= len(choices)
-            found.append((pricer.problem, list(choices)))
+            found.append((pricer.problem, choices))
         for problem, routes in found:
             for route in evaluate_choices(problem, routes):
                 self._pool.add(route)
+            if self._limits.reached():
+                return False
         return True

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mmopt.planning.services import Service, loads_of, services_of
-from mmopt.problem.numeric import Floats, at_most
+from mmopt.problem.numeric import NOISE, Floats, at_most
 from mmopt.problem.order import Order
 from mmopt.problem.route import Route
 
@@ -56,7 +56,7 @@ class Pool:
         rivals = self._by_use.setdefault((order.id, frozenset(services)), [])
         new = Column(order, route, services, np.array([*route.totals, 0.0]))
         for rival in rivals:
-            if at_most(rival.amounts, new.amounts).all():
+            if (rival.amounts <= new.amounts * (1 + NOISE)).all():
                 return rival
         rivals.append(new)
         self.added += 1
@@ -75,3 +75,8 @@ def is_allowed(selection: Selection, ceilings: Sequence[Ceiling]) -> bool:
     amounts = amounts_of(selection)
     fits = all(at_most(load, service.capacity_t) for service, load in loads_in(selection).items())
     return fits and all(at_most(rates @ amounts, limit) for rates, limit in ceilings)
+
+
+def all_must_go(ceilings: Sequence[Ceiling]) -> bool:
+    """Whether the ceilings let no order be left out."""
+    return any(limit == 0 and rates[LEFT_OUT] for rates, limit in ceilings)

@@ -1,22 +1,26 @@
 """Searching one order's routes while scarce services charge tolls."""
 
+import math
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from mmopt.exact.search.hunt import Hunt, best_hits
-from mmopt.exact.search.loop import Tolls
-from mmopt.exact.search.space import Space, shared_graph
-from mmopt.graph.compiled import read_only
-from mmopt.graph.states import CO2, COST, TIME
-from mmopt.graph.terms import build_terms
+from mmopt.exact.search.ranked import Hit, Wanted, best_hits, list_hits
+from mmopt.exact.search.space import Space
+from mmopt.exact.search.tolls import Tolls
+from mmopt.graph.cache import GraphCache
+from mmopt.graph.guides import Distances
+from mmopt.graph.states import CO2, COST, TIME, of_links, with_amounts
+from mmopt.graph.terms import build_terms, with_cost_scaled
 from mmopt.limits import Limits
 from mmopt.planning.services import Service, services_of
 from mmopt.problem.evaluator import evaluate_choices
 from mmopt.problem.model import Problem
 from mmopt.problem.numeric import Floats
-from mmopt.problem.route import Route
+from mmopt.problem.route import Choice, Route
+from mmopt.tradeoff.objective import Objective
 
 
 class Offer(NamedTuple):
@@ -29,19 +33,22 @@ class Offer(NamedTuple):
 class Pricer:
     """A route's price is `rates` · (cost, time, CO2), plus the tolls of the services it uses."""
 
-    def __init__(self, problem: Problem, cache: dict[Any, Any]) -> None:
+    def __init__(self, problem: Problem, cache: GraphCache) -> None:
         self.problem, self.order = problem, problem.order
-        self._graph, self._terms = shared_graph(problem, cache), build_terms(problem)
+        self._graph, self._terms = cache.distances(problem).graph, build_terms(problem)
         self._toll_free: tuple[Floats, Offer] | None = None
 
-    def best(self, rates: Floats, tolls: Mapping[Service, float], limits: Limits) -> Offer:
+    def best(
+        self, rates: Floats, tolls: Mapping[Service, float], limits: Limits, grain: float = math.inf
+    ) -> Offer:
         if (known := self._still_best(rates, tolls)) is not None:
             return known
-        hits, hunt = best_hits(self._space(rates, tolls, 0), self._rates(rates), 1, limits)
+        objective = replace(self._objective(rates), grain=grain)
+        hits, proof = best_hits(self._space(rates, tolls, 0), objective, 1, limits)
         routes = evaluate_choices(self.problem, [hit.choice for hit in hits])
-        floor = min([hunt.bound, *(hunt.objective.blend(hit.totals) for hit in hits)])
+        floor = min([proof.bound, *(objective.blend(hit.totals) for hit in hits)])
         offer = Offer(routes[0] if routes else None, floor)
-        if hunt.finished and not tolls:
+        if proof.finished and not tolls:
             self.remember(rates, offer)
         return offer
 
@@ -65,46 +72,53 @@ class Pricer:
         price: float,
         rates: Floats,
         tolls: Mapping[Service, float],
+        *,
         rivals: int,
+        most: int,
         limits: Limits,
-    ) -> Hunt:
-        """A hunt for every route of at most this price that a best plan could want.
+    ) -> list[Choice] | None:
+        """Every route of at most this price that a best plan could want. None if over `most`.
 
         Each of `rivals` other orders can fill one departure of a link, so that many more are tried.
         """
-        hunt = Hunt(self._space(rates, tolls, rivals), self._rates(rates), 0, limits)
-        hunt.lower_bar(price)
-        return hunt
+        choices: dict[Choice, None] = {}
 
-    def _rates(self, rates: Floats) -> tuple[float, float, float]:
-        return self.order.tonnes, float(rates[TIME]), 0.0
+        def meet(hit: Hit) -> Wanted | None:
+            choices[hit.choice] = None
+            return Wanted(price) if len(choices) <= most else None
+
+        space = self._space(rates, tolls, rivals)
+        proof = list_hits(space, self._objective(rates), Wanted(price), meet, limits)
+        return list(choices) if proof.finished else None
+
+    def _objective(self, rates: Floats) -> Objective:
+        return Objective("price", (self.order.tonnes, float(rates[TIME]), 0.0))
 
     def _space(self, rates: Floats, tolls: Mapping[Service, float], spare: int) -> Space:
         """A space whose cost stands for all of the price but its time."""
-        graph, terms, tonnes = self._graph, self._terms, self.order.tonnes
-        cost = rates[COST] * graph.cost + rates[CO2] * graph.co2
-        tolled_nodes = list(dict.fromkeys(each.change[0] for each in tolls if each.change))
-        tariff = graph.tariff.copy()
-        tariff[tolled_nodes] = len(graph.change) + np.arange(len(tolled_nodes))
-        change = np.concatenate([graph.change, graph.change[graph.tariff[tolled_nodes]]])
-        possible = np.isfinite(change[..., TIME])
-        change[possible, COST] = change[possible] @ (rates[COST], 0.0, rates[CO2])
-
-        on_departures = []
-        for service, toll in tolls.items():
-            if service.change is not None:
-                node, before, after = service.change
-                change[tariff[node], before, after, COST] += toll / tonnes
-            elif service.departure_h is None:
-                cost[service.link] += toll / tonnes
+        graph, arcs, network = self._graph, self._graph.arcs, self.problem.network
+        cost = rates[COST] * arcs["cost"] + rates[CO2] * arcs["co2"]
+        on_links, on_departures = np.zeros(len(network.links)), []
+        for service, whole in tolls.items():
+            toll = whole / self.order.tonnes
+            if service.handling is not None:
+                alike = np.flatnonzero(
+                    arcs["handling"] == network.transfers.cell(*service.handling)
+                )
+                cost[alike[graph.states["node"][arcs["start"][alike]] == service.handling[0]]] += (
+                    toll
+                )
+            elif service.span is None:
+                on_links[service.link] += toll
             else:
-                on_departures.append((service.link, service.departure_h, toll / tonnes))
-        links, hours, prices = np.array(sorted(on_departures), dtype=float).reshape(-1, 3).T.copy()
-        first = np.searchsorted(links, np.arange(len(cost) + 1))
+                on_departures.append((service.link, *service.span, toll))
+        links, starts, ends, prices = (
+            np.array(sorted(on_departures), dtype=float).reshape(-1, 4).T.copy()
+        )
         return Space(
-            read_only(graph._replace(cost=cost, tariff=tariff, change=change)),
-            terms._replace(
-                storage=float(rates[COST] * terms.storage), late=float(rates[COST] * terms.late)
+            Distances(with_amounts(graph, cost=cost + of_links(graph, on_links))),
+            with_cost_scaled(self._terms, float(rates[COST])),
+            Tolls(
+                np.searchsorted(links, np.arange(len(on_links) + 1)), starts, ends, prices, spare
             ),
-            tolls=Tolls(first, hours, prices, spare),
         )

@@ -15,10 +15,12 @@ def one_by_one(
     rates: Floats,
     shares: Mapping[Column, float],
     limits: Limits,
+    fallback: Selection = (),
 ) -> Selection:
     """Take the routes of a mix, largest share first, while they fit.
 
-    The other orders, heaviest first, are then routed around whatever is full, or left out.
+    The other orders, heaviest first, are then routed around whatever is full, or left out. Once
+    time is up, they take their route in `fallback` if it fits.
     """
     chosen: dict[str, Column] = {}
     loads: dict[Service, float] = {}
@@ -34,9 +36,11 @@ def one_by_one(
         if column.route is not None:
             take_if_it_fits(column)
     for pricer in sorted(pricers, key=lambda each: -each.order.tonnes):
-        if pricer.order.id not in chosen:
+        if pricer.order.id not in chosen and not limits.reached():
             ban = 1e3 * (1 + pricer.best(rates, {}, limits).floor)
             full = {each: ban for each in loads if lacks_room(each, loads, pricer.order)}
             if (route := pricer.best(rates, full, limits).route) is not None:
                 take_if_it_fits(pool.add(route))
+    for column in sorted(fallback, key=lambda each: -each.order.tonnes):
+        take_if_it_fits(column)
     return [chosen.get(none.order.id, none) for none in pool.nothing]

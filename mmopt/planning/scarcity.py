@@ -20,7 +20,7 @@ def scarce_loads(network: Network, selection: Selection, alone: Selection) -> tu
 
     scarce = sorted(
         filter(is_scarce, wanted | loads),
-        key=lambda s: (s.link is None, s.link or 0, s.departure_h or 0),
+        key=lambda s: (s.link is None, s.link or 0, s.span or ()),
     )
     return tuple(
         Load(
@@ -48,7 +48,7 @@ def explain_left_out(wish: Column, selection: Selection, max_co2_kg: float) -> E
             f"{service.capacity_t:g} t go to {', '.join(_users(service, selection))}."
         )
         needed = loads[service] + service.load_of(wish.order)
-        problem, change = widen(problem, service.change or service.link or 0, needed, message)
+        problem, change = widen(problem, service.handling or service.link or 0, needed, message)
         changes.append(change)
     if not at_most(co2 := float(amounts_of([*selection, wish])[2]), max_co2_kg):
         message = (

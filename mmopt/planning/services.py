@@ -1,32 +1,37 @@
-"""What orders share: links, departures and changes of mode that have a capacity."""
+"""What orders share: links, departures and handlings that have a capacity."""
 
 import math
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from mmopt.problem.network import Network
 from mmopt.problem.numeric import at_most, slack
 from mmopt.problem.order import Order
-from mmopt.problem.route import Route
+from mmopt.problem.route import Route, steps_of
+from mmopt.problem.timetable import Span
 
 
 class Service(NamedTuple):
-    """A link, one departure of a timetabled link, or a change (node, mode before, mode after)."""
+    """A link, one departure or span of a timetable, or a handling (node, mode before, after)."""
 
     capacity_t: float
     link: int | None = None
-    departure_h: float | None = None
-    change: tuple[int, int, int] | None = None
+    span: Span | None = None
+    handling: tuple[int, int, int] | None = None
 
     def load_of(self, order: Order) -> float:
-        return order.link_load_t if self.change is None else order.transfer_load_t
+        return order.link_load_t if self.handling is None else order.transfer_load_t
 
     def describe(self, network: Network) -> str:
         if self.link is None:
-            assert self.change is not None
-            return network.describe_transfer(*self.change)
-        when = "" if self.departure_h is None else f" at {self.departure_h:g} h"
-        return network.describe_link(self.link) + when
+            assert self.handling is not None
+            return network.describe_handling(*self.handling)
+        if self.span is None:
+            return network.describe_link(self.link)
+        hours = " to ".join(dict.fromkeys(f"{hour:g}" for hour in self.span))
+        return f"{network.describe_link(self.link)} at {hours} h"
 
 
 class Rule(NamedTuple):
@@ -53,21 +58,26 @@ class Rule(NamedTuple):
 
 def services_of(route: Route) -> tuple[Service, ...]:
     """The services with a limited capacity that a route uses, in order."""
-    network, (links, departures) = route.problem.network, route.choice
-    assert departures is not None
-    tails, modes, capacities = (
-        column[list(links)].tolist()
-        for column in (network.links.tail, network.links.mode, network.links.capacity_t)
-    )
+    network, prices, steps = route.problem.network, route.problem.prices, steps_of(route)
+    cells, links = steps.handling[:, 0], steps.links[:, 0]
+    room_to_handle = prices.handlings.capacity_t[cells]
+    room_on_link = np.where(links >= 0, prices.links.capacity_t[links], math.inf)
     services = []
-    for leg, (link, hour) in enumerate(zip(links, departures, strict=True)):
-        if leg and modes[leg - 1] != modes[leg]:
-            cell = (network.transfers.tariff[tails[leg]], modes[leg - 1], modes[leg])
-            change = (tails[leg], modes[leg - 1], modes[leg])
-            services.append(Service(float(network.transfers.capacity_t[cell]), change=change))
-        if capacities[leg] < math.inf:
-            services.append(Service(capacities[leg], link, hour and round(hour, 9)))
-    return tuple(service for service in services if service.capacity_t < math.inf)
+    for step in np.flatnonzero(np.minimum(room_to_handle, room_on_link) < math.inf).tolist():
+        if (capacity := float(room_to_handle[step])) < math.inf:
+            handling = (int(steps.tail[step, 0]), *network.transfers.modes_of(cells[step]))
+            services.append(Service(capacity, handling=handling))
+        if (capacity := float(room_on_link[step])) < math.inf:
+            services.append(Service(capacity, int(links[step]), _span_taken(route, step)))
+    return tuple(services)
+
+
+def _span_taken(route: Route, leg: int) -> Span | None:
+    timetable, hours = route.problem.network.timetable(route.links[leg]), route.choice.departures_h
+    if timetable is None or hours is None or (hour := hours[leg]) is None:
+        return None
+    start, end = timetable.span_at(hour) or (hour, hour)
+    return round(start, 9), round(end, 9)
 
 
 def loads_of(uses: Iterable[tuple[Order, Iterable[Service]]]) -> dict[Service, float]:

@@ -33,11 +33,8 @@ def pool_every_way_round(pricers: Sequence[Pricer], pool: Pool, limits: Limits) 
     """
     searches = 0
     for pricer in pricers:
-        network = pricer.problem.network
-        dirtiest = (
-            network.links.co2_kg_per_t.sum()
-            + len(network.nodes) * network.transfers.co2_kg_per_t.max()
-        )
+        prices, nodes = pricer.problem.prices, len(pricer.problem.network.nodes)
+        dirtiest = prices.links.co2_kg_per_t.sum() + nodes * prices.handlings.co2_kg_per_t.max()
         ban = 2 * pricer.order.tonnes * float(dirtiest) + 1
         pending: list[frozenset[Service]] = [frozenset()]
         seen = set(pending)

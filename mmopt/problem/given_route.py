@@ -1,14 +1,19 @@
 """A route as a person names it: by its nodes and modes."""
 
+import itertools
 from collections.abc import Sequence
 
 import numpy as np
 
 from mmopt.problem.errors import InputError, suggest
-from mmopt.problem.evaluator import evaluate_choice
-from mmopt.problem.model import Model
+from mmopt.problem.evaluator import evaluate_choice, evaluate_choices
+from mmopt.problem.model import Model, Problem
 from mmopt.problem.network import Network
+from mmopt.problem.numeric import slack
 from mmopt.problem.route import Choice, Route
+
+# Itineraries give hours to two decimals.
+_PRINTED_H = 0.01
 
 
 def evaluate(
@@ -22,8 +27,8 @@ def evaluate(
     """Price a route, feasible or not; `route.violations` lists what it breaks.
 
     `modes` has one entry a leg, or one for all. Among parallel links of one mode, give the link's
-    name instead, or "road#2" for the second. `departures_h` has one entry a leg: the departure
-    to take, or None for the first that can be caught.
+    name or vehicle instead, or "road#2" for the second. `departures_h` has one entry a leg: the
+    departure to take, or None for the first that can be caught.
     """
     problem, legs = model.problem(order), len(nodes) - 1
     if isinstance(nodes, str) or legs < 1:
@@ -45,8 +50,32 @@ def evaluate(
             faults.append(f"Leg {leg + 1}: {error}")
     if faults:
         raise InputError(*faults)
-    planned = None if departures_h is None else tuple(departures_h)
-    return evaluate_choice(problem, Choice(tuple(links), planned))
+    if departures_h is None:
+        return evaluate_choice(problem, Choice(tuple(links)))
+    meant: list[float | None] = []
+    for leg, hour in enumerate(departures_h, 1):
+        meant.append(hour if hour is None else _departure_meant(problem, links[:leg], meant, hour))
+    return evaluate_choice(problem, Choice(tuple(links), tuple(meant)))
+
+
+def _departure_meant(
+    problem: Problem, links: list[int], earlier: list[float | None], hour: float
+) -> float:
+    """The last link's nearest departure that can be caught and prints as this hour, if any."""
+    timetable, reach = problem.network.timetable(links[-1]), _PRINTED_H / 2 + slack(hour)
+    assert timetable is not None
+    onward = timetable.spans_from(hour - reach)
+    near = itertools.islice(itertools.takewhile(lambda s: s[0] <= hour + reach, onward), 1000)
+    tried = [
+        Choice(tuple(links), (*earlier, each)) for each in (hour, *(start for start, _ in near))
+    ]
+    caught = [
+        route.legs[-1].departure_h
+        for route in evaluate_choices(problem, tried)
+        if not any((v.kind, v.leg) == ("departure", len(earlier)) for v in route.violations)
+    ]
+    nearest = min(caught, key=lambda each: abs(each - hour), default=hour)
+    return nearest if abs(nearest - hour) <= reach else hour
 
 
 def _id_of(network: Network, word: str) -> str:
@@ -82,7 +111,7 @@ def _find_link(network: Network, start: str, end: str, wanted: str) -> int:
         mode = network.mode_names[network.links.mode[link]]
         by_word.setdefault(mode, []).append(link)
         by_word[f"{mode}#{len(by_word[mode])}"] = [link]
-        if (name := network.link_name(link)) and name != mode:
+        for name in {network.link_name(link), network.vehicle_name(link)} - {"", mode}:
             by_word.setdefault(name, []).append(link)
     matches = by_word.get(wanted) or {key.casefold(): found for key, found in by_word.items()}.get(
         wanted.casefold(), []

@@ -9,8 +9,9 @@ import numpy as np
 
 from mmopt.problem.errors import InputError, suggest
 from mmopt.problem.network import Network
-from mmopt.problem.numeric import Bools, Floats, at_most, freeze_arrays
+from mmopt.problem.numeric import Floats, freeze_arrays
 from mmopt.problem.order import Order, Window
+from mmopt.problem.prices import Prices
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,18 +34,9 @@ class Problem:
     def destination(self) -> int:
         return self.network.nodes.position(self.order.destination)
 
-    @property
-    def roomy_links(self) -> Bools:
-        """Which links have the capacity for this order."""
-        fits: Bools = at_most(self.order.link_load_t, self.network.links.capacity_t)
-        return fits
-
-    @property
-    def roomy_transfers(self) -> Bools:
-        """Which changes of mode are allowed and have the capacity, indexed like `Transfers`."""
-        transfers = self.network.transfers
-        fits: Bools = at_most(self.order.transfer_load_t, transfers.capacity_t)
-        return fits & transfers.allowed
+    @cached_property
+    def prices(self) -> Prices:
+        return Prices(self.network, self.order)
 
     def with_order(self, **changes: Any) -> "Problem":
         return replace(self, order=replace(self.order, **changes))
@@ -111,6 +103,9 @@ class Model:
         hours = self._shared_hours
         if own := self._windows_by_order.get(order.id):
             hours = self._with_windows(hours.copy(), own)
+        if order.late_after_h < np.inf:
+            hours = hours.copy()
+            hours[1, self.network.nodes.position(order.destination)] = order.late_after_h
         return Problem(self.network, order, hours[0], hours[1])
 
     @cached_property

@@ -4,23 +4,30 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
+from mmopt.problem.columns import blank_column, fill_blank_columns
 from mmopt.problem.errors import InputError, suggest
-from mmopt.problem.links import LinkRows, Links, Mode
-from mmopt.problem.numeric import Floats, freeze_arrays
+from mmopt.problem.links import NO_VEHICLE, LinkRows, Links, Mode
+from mmopt.problem.numeric import Floats, freeze_arrays, is_constant
 from mmopt.problem.timetable import Timetable
-from mmopt.problem.transfers import TransferRule, Transfers
+from mmopt.problem.transfers import END, ENDS, START, TransferRule, Transfers
 
 
 @dataclass(frozen=True, eq=False)
 class Nodes:
-    """Node ids, with names ("" if none) and coordinates (NaN if none) for display."""
+    """Node ids, with names and coordinates for display, and the terms of their terminals.
+
+    Blanks are "", NaN and None. `hours` holds the spans in which each gate is open.
+    """
 
     ids: tuple[str, ...]
     names: tuple[str, ...]
     lat: Floats
     lon: Floats
+    storage_cost_per_t_h: Floats = blank_column()
+    hours: tuple[Timetable | None, ...] = ()
 
     def __post_init__(self) -> None:
+        fill_blank_columns(self, len(self.ids), hours=None)
         freeze_arrays(self)
 
     def __len__(self) -> int:
@@ -68,12 +75,34 @@ class Network:
     def has_timetables(self) -> bool:
         return bool(self.links.timetabled.any())
 
+    @cached_property
+    def has_vehicles(self) -> bool:
+        vehicle = self.links.vehicle
+        return not is_constant(vehicle) and bool((vehicle != NO_VEHICLE).any())
+
+    @cached_property
+    def has_unloading_rules(self) -> bool:
+        ends = (
+            rule for rule in self.transfer_rules if {START, END} & {rule.from_mode, rule.to_mode}
+        )
+        return any(rule.to_mode == END or rule.two_way for rule in ends)
+
+    @cached_property
+    def gates(self) -> Mapping[int, Timetable]:
+        """By node, when each gate that ever closes is open."""
+        if not any(self.nodes.hours):
+            return {}
+        return {node: hours.since_ever() for node, hours in enumerate(self.nodes.hours) if hours}
+
     def timetable(self, link: int) -> Timetable | None:
         return self.link_rows.timetable[int(self.links.row[link])]
 
     def link_name(self, link: int) -> str:
         """The name given to a link, such as a service number; "" if none."""
         return self.link_rows.name[int(self.links.row[link])]
+
+    def vehicle_name(self, link: int) -> str:
+        return self.link_rows.vehicle[int(self.links.row[link])]
 
     def describe_link(self, link: int) -> str:
         """A link in words: "rail from Wuhan to Beijing (K12)"."""
@@ -82,9 +111,19 @@ class Network:
             for ends in (self.links.tail, self.links.head)
         )
         words = f"{self.mode_names[self.links.mode[link]]} from {start} to {end}"
-        return f"{words} ({name})" if (name := self.link_name(link)) else words
+        return (
+            f"{words} ({name})"
+            if (name := self.link_name(link) or self.vehicle_name(link))
+            else words
+        )
 
-    def describe_transfer(self, node: int, before: int, after: int) -> str:
-        """A change of mode in words: "the change from road to rail at Wuhan"."""
-        place = self.nodes.label(self.nodes.ids[node])
-        return f"the change from {self.mode_names[before]} to {self.mode_names[after]} at {place}"
+    def describe_handling(self, node: int, before: int, after: int) -> str:
+        """Such as "the change from road to rail at Wuhan", or "loading onto rail at Wuhan"."""
+        place, names = self.nodes.label(self.nodes.ids[node]), self.mode_names
+        if before == ENDS:
+            return f"loading onto {names[after]} at {place}"
+        if after == ENDS:
+            return f"unloading from {names[before]} at {place}"
+        if before == after:
+            return f"the change of vehicle within {names[before]} at {place}"
+        return f"the change from {names[before]} to {names[after]} at {place}"

@@ -15,6 +15,8 @@ _Number = TypeVar("_Number", float, Floats)
 # Wide enough for the rounding of a long sum, narrow enough to tell 1e9 from 1e9 + 0.01.
 ABSOLUTE_SLACK = 1e-9
 RELATIVE_SLACK = 1e-12
+# The rounding of a short sum, as a share of it: nothing finer than this can be told apart.
+NOISE = 2e-15
 
 
 def slack(value: _Number) -> _Number:
@@ -42,3 +44,18 @@ def freeze_arrays(holder: object) -> None:
     for value in vars(holder).values():
         if isinstance(value, np.ndarray):
             value.flags.writeable = False
+
+
+def constant(value: float, shape: int | tuple[int, ...]) -> Floats:
+    """A read-only array of one value, which takes no memory."""
+    return np.broadcast_to(np.float64(value), shape)
+
+
+def is_constant(values: NDArray[Any]) -> bool:
+    """Whether an array was made by `constant`, and so need not be looked through."""
+    return not any(values.strides)
+
+
+def typed(value: float, digits: int = 14) -> str:
+    """A figure as one would type it: all its digits, less the noise of binary sums."""
+    return f"{value:.{digits}g}"

@@ -8,6 +8,11 @@ from typing import Literal
 from mmopt.problem.errors import InputError
 from mmopt.problem.fuzzy import Trapezoid
 
+_FINITE = (
+    *("release_h", "earliest_h", "value"),
+    *("storage_cost_per_t_h", "late_cost_per_t_h", "late_cost_per_h"),
+)
+
 
 @dataclass(frozen=True)
 class Window:
@@ -21,7 +26,7 @@ class Window:
 
 @dataclass(frozen=True)
 class Order:
-    """Goods to move. The fields are the orders table's columns, and two optional budgets."""
+    """Goods to move. The fields are the orders table's columns; () and None are blank."""
 
     id: str
     origin: str
@@ -38,8 +43,19 @@ class Order:
     on_time_probability: float | None = None
     max_cost: float = math.inf
     max_co2_kg: float = math.inf
+    value: float = 0.0
+    late_after_h: float = math.inf
+    late_cost_per_h: float = 0.0
+    modes: tuple[str, ...] = ()
+    avoid: tuple[str, ...] = ()
+    via: tuple[str, ...] = ()
+    max_transfers: int | None = None
 
     def __post_init__(self) -> None:
+        for name in ("modes", "avoid", "via"):
+            if given := getattr(self, name):
+                given = [given] if isinstance(given, str) else map(str, given)
+            object.__setattr__(self, name, tuple(given or ()))
         if faults := [f'Order "{self.id}": {fault}' for fault in self._faults()]:
             raise InputError(*faults)
 
@@ -51,16 +67,36 @@ class Order:
         for name in ("link_confidence", "transfer_confidence", "on_time_probability"):
             if (value := getattr(self, name)) is not None and not 0 < value <= 1:
                 yield f"{name} is {value:g}. Give a value above 0 and at most 1, such as 0.8."
-        for name in ("release_h", "earliest_h", "storage_cost_per_t_h", "late_cost_per_t_h"):
+        for name in _FINITE:
             if not 0 <= (value := getattr(self, name)) < math.inf:
                 yield f"{name} is {value:g}. Give a finite number, 0 or more."
-        for name in ("deadline_h", "max_cost", "max_co2_kg"):
+        for name in ("deadline_h", "late_after_h", "max_cost", "max_co2_kg"):
             if not (value := getattr(self, name)) >= 0:
                 yield f"{name} is {value:g}. Give a number, 0 or more."
         if self.early_arrival not in ("pass", "wait"):
             yield f'early_arrival is "{self.early_arrival}". Use "pass" or "wait".'
         if self.on_time_probability is not None and self.deadline_h == math.inf:
             yield "on_time_probability is the chance of meeting deadline_h. Give a deadline too."
+        yield from self._route_faults()
+
+    def _route_faults(self) -> Iterator[str]:
+        limit = self.max_transfers
+        if limit is not None and not (0 <= limit < math.inf and limit == int(limit)):
+            yield f"max_transfers is {limit:g}. Give a whole number, 0 or more."
+        for node in self.avoid:
+            if node in (self.origin, self.destination):
+                yield f'avoid has "{node}", where the order starts or ends. Take it out of avoid.'
+            elif node in self.via:
+                yield f'"{node}" is in both via and avoid. Take it out of one.'
+        stops = (self.origin, *self.stops, self.destination)
+        for node in dict.fromkeys(node for node in self.stops if stops.count(node) > 1):
+            yield f'via would bring the route to "{node}" twice, which none may do. Take it out.'
+
+    @property
+    def stops(self) -> tuple[str, ...]:
+        """The `via` nodes, less the origin as the first and the destination as the last."""
+        via = self.via[self.via[:1] == (self.origin,) :]
+        return via[:-1] if via[-1:] == (self.destination,) else via
 
     @property
     def tonnes(self) -> float:

@@ -10,10 +10,16 @@ from numpy.typing import NDArray
 
 from mmopt.problem.ledger import Ledger
 from mmopt.problem.model import Problem
+from mmopt.problem.numeric import Floats
+from mmopt.problem.steps import Steps
+from mmopt.problem.transfers import NO_HANDLING
 from mmopt.problem.violations import Violation, list_violations
 
 if TYPE_CHECKING:
     import pandas as pd
+
+
+_USUAL_CHARGES = ("links", "transfers", "storage", "lateness")
 
 
 class Choice(NamedTuple):
@@ -28,10 +34,13 @@ class Choice(NamedTuple):
 
 @dataclass(frozen=True)
 class Leg:
-    """A change of mode if there is one, a wait for the departure, a link, and the window after.
+    """Any wait for the gate and handling, a wait for the departure, a link, and the window after.
 
-    `wait_h` is the wait for a timetabled departure. `early_h` and `late_h` are against the window
-    at `to_node`; an order that waits spends `early_h` there. Storage is charged on both.
+    `transfer_h` is the handling before the link: loading on the first leg, else a transfer. Goods
+    that stay `aboard` are not handled, and pay nothing for `wait_h`. The last leg also has the
+    wait for the gate and the unloading at the destination. `early_h` and `late_h` are against the
+    window at `to_node`; an order that waits spends `early_h` there, and at the destination then
+    `held_h` until its `earliest_h`. `units` counts the containers or trucks.
     """
 
     link: str | None
@@ -53,6 +62,13 @@ class Leg:
     late_cost: float
     cost: float
     co2_kg: float
+    vehicle: str | None = None
+    aboard: bool = False
+    units: int | None = None
+    gate_wait_h: float = 0.0
+    unloading_wait_h: float = 0.0
+    unloading_h: float = 0.0
+    held_h: float = 0.0
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -102,7 +118,7 @@ class Route:
     @cached_property
     def links(self) -> tuple[int, ...]:
         """The links' numbers in the network."""
-        return tuple(self._own(self._ledger.links))
+        return tuple(self._own(self._ledger.steps.links))
 
     @cached_property
     def choice(self) -> Choice:
@@ -112,13 +128,13 @@ class Route:
 
     @cached_property
     def nodes(self) -> tuple[str, ...]:
-        ids, ledger = self.problem.network.nodes.ids, self._ledger
-        return tuple(ids[node] for node in [ledger.tail[0, self._column], *self._own(ledger.head)])
+        ids, steps = self.problem.network.nodes.ids, self._ledger.steps
+        return tuple(ids[node] for node in [steps.tail[0, self._column], *self._own(steps.head)])
 
     @cached_property
     def modes(self) -> tuple[str, ...]:
         names = self.problem.network.mode_names
-        return tuple(names[mode] for mode in self._own(self._ledger.mode))
+        return tuple(names[mode] for mode in self._own(self._ledger.steps.mode))
 
     @cached_property
     def violations(self) -> tuple[Violation, ...]:
@@ -127,13 +143,18 @@ class Route:
 
     @property
     def cost_breakdown(self) -> dict[str, float]:
-        ledger = self._ledger
-        return {
-            "links": math.fsum(self._own(ledger.link_cost)),
-            "transfers": math.fsum(self._own(ledger.transfer_cost)),
-            "storage": math.fsum(self._own(ledger.storage_cost)),
-            "lateness": math.fsum(self._own(ledger.late_cost)),
+        """The cost by kind: links, transfers, storage and lateness, and any others that occur."""
+        ledger, legs = self._ledger, len(self.links)
+        handling = ledger.handling_cost[:, self._column].tolist()
+        parts = {
+            **{kind: self._own(each) for kind, each in ledger.link_charges.items()},
+            "loading": handling[:1],
+            "transfers": handling[1:legs],
+            "unloading": handling[legs:],
+            **{kind: each[:, self._column] for kind, each in ledger.clock_charges.items()},
         }
+        sums = {kind: math.fsum(amounts) for kind, amounts in parts.items()}
+        return {kind: cost for kind, cost in sums.items() if cost or kind in _USUAL_CHARGES}
 
     @cached_property
     def legs(self) -> tuple[Leg, ...]:
@@ -159,31 +180,63 @@ class Route:
         }
 
     def _own(self, by_leg: NDArray[Any]) -> list[Any]:
-        return list(by_leg[: self._ledger.lengths[self._column], self._column].tolist())
+        return list(by_leg[: self._ledger.steps.legs[self._column], self._column].tolist())
 
     def _leg(self, leg: int, link: int) -> Leg:
-        ledger, problem, at = self._ledger, self.problem, (leg, self._column)
-        network, head = problem.network, int(ledger.head[at])
-        costs = {
-            name: float(getattr(ledger, name)[at])
-            for name in ("link_cost", "transfer_cost", "storage_cost", "late_cost")
-        }
-        distance, close = float(network.links.distance_km[link]), float(problem.close_h[head])
+        ledger, network, clock = self._ledger, self.problem.network, self._ledger.clock
+        is_last = leg == len(self.links) - 1
+        unloads = is_last and ledger.steps.unloads
+        at, end = (leg, self._column), (leg + unloads, self._column)
+
+        def total(*by_step: Floats) -> float:
+            return sum(float(each[at]) + (float(each[end]) if unloads else 0.0) for each in by_step)
+
+        costs = [total(*ledger.link_charges.values()), total(ledger.handling_cost)]
+        costs += [total(ledger.clock_charges[kind]) for kind in ("storage", "lateness")]
+        distance, close = float(network.links.distance_km[link]), float(clock.closes[end])
         return Leg(
             link=network.link_name(link) or None,
-            from_node=network.nodes.ids[ledger.tail[at]],
-            to_node=network.nodes.ids[head],
+            from_node=network.nodes.ids[ledger.steps.tail[at]],
+            to_node=network.nodes.ids[ledger.steps.head[at]],
             mode=self.modes[leg],
-            distance_km=None if np.isnan(distance) else distance,
-            transfer_h=float(ledger.change_h[at]),
-            wait_h=float(ledger.wait_h[at]),
-            departure_h=float(ledger.clock.departure_h[at]),
-            arrival_h=float(ledger.clock.arrival_h[at]),
-            open_h=float(problem.open_h[head]) or None,
+            distance_km=None if math.isnan(distance) else distance,
+            transfer_h=float(ledger.handling_h[at]),
+            wait_h=float(clock.wait_h[at]),
+            departure_h=float(clock.departure_h[at]),
+            arrival_h=float(clock.arrival_h[at]),
+            open_h=float(clock.opens[end]) or None,
             close_h=None if close == math.inf else close,
-            early_h=float(ledger.early_h[at]),
-            late_h=float(ledger.late_h[at]),
-            **costs,
-            cost=sum(costs.values()),
-            co2_kg=float(ledger.link_co2_kg[at] + ledger.transfer_co2_kg[at]),
+            early_h=float(clock.early_h[end]),
+            late_h=float(clock.late_h[end]),
+            link_cost=costs[0],
+            transfer_cost=costs[1],
+            storage_cost=costs[2],
+            late_cost=costs[3],
+            cost=sum(costs),
+            co2_kg=total(ledger.step_co2_kg),
+            vehicle=network.vehicle_name(link) or None,
+            aboard=bool(ledger.steps.aboard[at]),
+            units=None if math.isnan(units := self._units[leg]) else int(units),
+            gate_wait_h=float(clock.gate_h[at]),
+            unloading_wait_h=float(clock.gate_h[end]) if unloads else 0.0,
+            unloading_h=float(ledger.handling_h[end]) if unloads else 0.0,
+            held_h=float(clock.held_h[self._column]) if is_last else 0.0,
         )
+
+    @cached_property
+    def _units(self) -> list[float]:
+        return list(self.problem.prices.units(np.array(self.links)).tolist())
+
+
+def steps_of(route: Route) -> Steps:
+    """A route's own steps, as one column."""
+    return Steps(route.problem, np.array(route.links)[:, None])
+
+
+def handlings_of(route: Route) -> dict[int, tuple[int, int, int]]:
+    """By step, each handling on a route: its node, and the modes before and after."""
+    steps, modes_of = steps_of(route), route.problem.network.transfers.modes_of
+    return {
+        step: (int(steps.tail[step, 0]), *modes_of(steps.handling[step, 0]))
+        for step in np.flatnonzero(steps.handling != NO_HANDLING).tolist()
+    }

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from mmopt.problem.ledger import Ledger
+from mmopt.problem.numeric import typed
 
 
 @dataclass(frozen=True)
@@ -21,44 +22,73 @@ class Violation:
 
 
 def list_violations(ledger: Ledger, route: int) -> Iterator[Violation]:
-    kinds = list(ledger.leg_faults)
-    by_leg = np.column_stack([legs[:, route] for legs in ledger.leg_faults.values()])
-    for leg, fault in np.argwhere(by_leg).tolist():
-        words = _leg_fault(ledger, kinds[fault], (leg, route))
-        yield Violation(kinds[fault], f"Leg {leg + 1}: {words}.", leg)
+    kinds, legs = list(ledger.step_faults), int(ledger.steps.legs[route])
+    by_step = np.column_stack([steps[:, route] for steps in ledger.step_faults.values()])
+    for step, fault in np.argwhere(by_step).tolist():
+        kind, leg = kinds[fault], min(step, legs - 1)
+        describe = _handling_fault if kind.startswith("transfer") else _link_fault
+        yield Violation(kind, f"Leg {leg + 1}: {describe(ledger, kind, (step, route))}.", leg)
     for kind, routes in ledger.route_faults.items():
         if routes[route]:
             yield Violation(kind, f"The route {_route_fault(ledger, kind, route)}.")
 
 
-def _leg_fault(ledger: Ledger, kind: str, at: tuple[int, int]) -> str:
-    network, order = ledger.problem.network, ledger.problem.order
-    link = network.describe_link(ledger.links[at])
-    change = network.describe_transfer(ledger.tail[at], ledger.mode_before[at], ledger.mode[at])
+def _handling_fault(ledger: Ledger, kind: str, at: tuple[int, int]) -> str:
+    problem, cell = ledger.problem, ledger.steps.handling[at]
+    modes = problem.network.transfers.modes_of(cell)
+    handling = problem.network.describe_handling(ledger.steps.tail[at], *modes)
+    if kind == "transfer":
+        return f"{handling} is not allowed"
+    capacity, needed = problem.prices.handlings.capacity_t[cell], problem.order.transfer_load_t
+    return f"{handling} handles {typed(capacity)} t, and {typed(needed)} t is needed"
+
+
+def _link_fault(ledger: Ledger, kind: str, at: tuple[int, int]) -> str:
+    problem, order, number = ledger.problem, ledger.problem.order, ledger.steps.links[at]
+    link = problem.network.describe_link(number)
     match kind:
         case "gap":
             return f"{link} does not start where the goods are"
         case "revisit":
             return f"{link} returns to a node already visited"
-        case "transfer":
-            return f"{change} is not allowed"
-        case "transfer_capacity":
-            capacity = ledger.of_transfers(network.transfers.capacity_t)[at]
-            return f"{change} handles {capacity:g} t, and {order.transfer_load_t:g} t is needed"
         case "link_capacity":
-            capacity = network.links.capacity_t[ledger.links[at]]
-            return f"{link} carries {capacity:g} t, and {order.link_load_t:g} t is needed"
+            capacity = problem.prices.links.capacity_t[number]
+            return f"{link} carries {typed(capacity)} t, and {typed(order.link_load_t)} t is needed"
+        case "band":
+            band = describe_band(*problem.prices.band(number))
+            return f"{link} takes orders of {band}, and this one has {typed(order.tonnes)} t"
+        case "modes":
+            return f"{link} is not by one of the order's modes"
+        case "avoid":
+            return f"{link} ends at a node that the order avoids"
+    return f"{link} {_missed_departure(ledger, at)}"
+
+
+def describe_band(least_t: float, most_t: float) -> str:
+    if most_t == np.inf:
+        return f"{typed(least_t)} t or more"
+    return f"{typed(least_t)} to {typed(most_t)} t" if least_t else f"up to {typed(most_t)} t"
+
+
+def _missed_departure(ledger: Ledger, at: tuple[int, int]) -> str:
     ready, planned = ledger.clock.ready_h[at], ledger.planned_h[at]
-    wanted = "left" if np.isnan(planned) else f"at {planned:g} h"
-    return f"{link} has no departure {wanted} for goods that are ready at {ready:g} h"
+    wanted = "left" if np.isnan(planned) else f"at {typed(planned)} h"
+    if ledger.steps.aboard[at]:
+        return f"has no departure {wanted} for goods that come in aboard at {ready:g} h"
+    cutoff = ledger.problem.network.links.cutoff_h[ledger.steps.links[at]]
+    words = f"has no departure {wanted} for goods that are ready at {ready:g} h"
+    return f"{words}, with a cut-off of {cutoff:g} h" if cutoff else words
 
 
 def _route_fault(ledger: Ledger, kind: str, route: int) -> str:
-    order, final = ledger.problem.order, ledger.final_h[route]
+    order, final = ledger.problem.order, typed(ledger.clock.final_h[route], 10)
+    label, transfers = ledger.problem.network.nodes.label, ledger.steps.is_transfer[:, route].sum()
     return {
-        "destination": f"does not end at {ledger.problem.network.nodes.label(order.destination)}",
-        "earliest": f"ends at {final:g} h, before the earliest of {order.earliest_h:g} h",
-        "deadline": f"ends at {final:g} h, after the deadline of {order.deadline_h:g} h",
+        "destination": f"does not end at {label(order.destination)}",
+        "earliest": f"ends at {final} h, before the earliest of {typed(order.earliest_h)} h",
+        "deadline": f"ends at {final} h, after the deadline of {typed(order.deadline_h)} h",
         "max_cost": f"costs {ledger.cost[route]:.2f}, over the budget of {order.max_cost:.2f}",
         "max_co2": f"emits {ledger.co2_kg[route]:.2f} kg, over the {order.max_co2_kg:.2f} allowed",
+        "via": f"does not go by way of {', then '.join(map(label, order.stops))}",
+        "max_transfers": f"transfers {transfers} time(s), over the {order.max_transfers} allowed",
     }[kind]

@@ -36,8 +36,9 @@ class Explanation:
 
     @property
     def cause(self) -> str:
-        """The first cause: no_connection, one_way, transfer, capacity, timetable, deadline,
-        earliest, max_cost, max_co2 or on_time. It is "unknown" if a limit left no time to tell.
+        """The first cause: one of those that the manual lists, such as "capacity" or "deadline".
+
+        It is "unknown" if a limit left no time to tell.
         """
         return self.changes[0].cause if self.changes else "unknown"
 
@@ -71,7 +72,7 @@ class Explanation:
 
 def round_up(value: float, digits: int = 2) -> float:
     """A figure fit to type, on the side that works."""
-    return float(math.ceil(round(value * 10**digits, 10 - digits)) / 10**digits)
+    return float(math.ceil(round(value * 10**digits, max(10 - digits, 1))) / 10**digits)
 
 
 def round_down(value: float, digits: int = 2) -> float:

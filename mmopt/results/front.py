@@ -25,10 +25,17 @@ class Front(Result):
     """Routes of which none beats another, cheapest first. `optimal` means proven complete.
 
     With `epsilon`, it means that every route is matched by one here that is at most
-    1 + `epsilon` times as much in each objective.
+    1 + `epsilon` times as much in each objective. `non_dominated` says for each route whether
+    it is proven that no route at all beats it, which on a front cut short only some are.
     """
 
     epsilon: float = 0.0
+    non_dominated: tuple[bool, ...] = ()
+
+    def __post_init__(self) -> None:
+        if len(self.non_dominated) != len(self.routes):
+            is_proven = self.status == Status.OPTIMAL
+            object.__setattr__(self, "non_dominated", (is_proven,) * len(self.routes))
 
     def __iter__(self) -> Iterator[Route]:
         return iter(self.routes)
@@ -59,23 +66,39 @@ class Front(Result):
 
     def to_dict(self) -> dict[str, Any]:
         fields = super().to_dict()
-        for route, roles in zip(fields["routes"], self.roles(), strict=True):
-            route["marks"] = roles
+        for route, roles, proven in zip(
+            fields["routes"], self.roles(), self.non_dominated, strict=True
+        ):
+            route |= {"marks": roles, "proven_non_dominated": proven}
         return {**fields, "epsilon": self.epsilon}
 
     def to_frame(self) -> "pd.DataFrame":
-        return super().to_frame().assign(marks=[" ".join(roles) for roles in self.roles()])
+        marks = [" ".join(roles) for roles in self.roles()]
+        return super().to_frame().assign(marks=marks, proven_non_dominated=self.non_dominated)
 
     def __rich__(self) -> Group:
         if not self.routes:
             return heading(self)
+        count, is_mixed = (
+            count_of(len(self), "route"),
+            self.status != Status.OPTIMAL and not self.trace,
+        )
+        if is_mixed:
+            count += f", {sum(self.non_dominated):,} of them proven non-dominated"
+        proofs = [("yes" if each else "no") * is_mixed for each in self.non_dominated]
         rows = (
-            (str(number), *figures(route.totals), " ".join(roles), describe_route(route))
-            for number, (route, roles) in enumerate(zip(self.routes, self.roles(), strict=True), 1)
+            (
+                str(at + 1),
+                *figures(route.totals),
+                proofs[at],
+                " ".join(roles),
+                describe_route(route),
+            )
+            for at, (route, roles) in enumerate(zip(self.routes, self.roles(), strict=True))
         )
         return paragraphs(
-            Group(heading(self), Text(count_of(len(self), "route"))),
-            TextTable(("#>", *TOTALS, "mark", "route"), rows),
+            Group(heading(self), Text(count)),
+            TextTable(("#>", *TOTALS, "proven", "mark", "route"), rows),
         )
 
     def _describe_finding(self) -> str:

@@ -3,6 +3,7 @@
 from dataclasses import asdict, dataclass
 from typing import Any
 
+from mmopt.problem.numeric import at_most
 from mmopt.tradeoff.objective import Triple
 
 
@@ -10,9 +11,9 @@ from mmopt.tradeoff.objective import Triple
 class Outlook:
     """A route's expected totals, and its chance of meeting the deadline.
 
-    `trips` is None if they are exact. Otherwise they come from that many simulated trips, with
-    these standard errors, and the totals leave out the share `stranded` that missed a link's last
-    departure.
+    `trips` is None if they are computed, and `on_time_error` then bounds the numerical error.
+    Otherwise they come from that many simulated trips, with these standard errors, and the totals
+    leave out the share `stranded` that missed a link's last departure.
     """
 
     expected_cost: float
@@ -28,6 +29,15 @@ class Outlook:
     @property
     def totals(self) -> Triple:
         return self.expected_cost, self.expected_time_h, self.co2_kg
+
+    @property
+    def most_on_time(self) -> float:
+        """The chance, given the benefit of the numerical error."""
+        return self.on_time if self.trips else min(self.on_time + self.on_time_error, 1.0)
+
+    def meets(self, chance: float) -> bool:
+        """Whether the route is on time that often, as far as the arithmetic can tell."""
+        return bool(at_most(chance, self.most_on_time))
 
     def to_dict(self) -> dict[str, Any]:
         return asdict(self)

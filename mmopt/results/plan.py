@@ -22,6 +22,7 @@ from mmopt.results.text.page import (
 from mmopt.results.text.table import TextTable
 from mmopt.results.text.words import describe_route
 from mmopt.tradeoff.objective import Triple, triple
+from mmopt.tradeoff.payoff import Scale
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -147,9 +148,13 @@ def _heading(plan: Plan) -> Group:
         f"{len(plan.routes)} of {len(plan.results)} orders, {plan.tonnes_served:g} of {tonnes:g} t"
     )
     stopped = f"; stopped by the {plan.stopped_by}" if plan.stopped_by else ""
+    has_scale = not (plan.payoff and Scale.of(list(plan.payoff.values())).is_one_point)
+    near = (
+        f"within {plan.gap:.2%} of the bound {plan.bound:.6g}" if has_scale else "not proven best"
+    )
     words = {
         Status.OPTIMAL: "optimal: proven best",
-        Status.FEASIBLE: f"feasible: within {plan.gap:.2%} of the bound {plan.bound:.6g}{stopped}",
+        Status.FEASIBLE: f"feasible: {near}{stopped}",
         Status.INFEASIBLE: "infeasible: proven that no order can be served",
         Status.UNKNOWN: f"unknown: no route found{stopped}",
     }[plan.status]
@@ -157,8 +162,8 @@ def _heading(plan: Plan) -> Group:
         Text(f"Plan for {served}", "bold"),
         status_line(plan.status, words, f"{plan.goal}; {plan.seconds:.2f} s"),
         totals_line(plan.totals),
-        *([Text(f"Z = {plan.objective:.6g}")] if plan.weights else []),
-        *([] if plan.payoff_proven else [Text(PROVISIONAL)]),
+        *([Text(f"Z = {plan.objective:.6g}")] if plan.weights and has_scale else []),
+        *([] if plan.payoff_proven or not has_scale else [Text(PROVISIONAL)]),
     )
 
 

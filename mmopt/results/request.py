@@ -3,8 +3,9 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Literal
 
+from mmopt.graph.cache import GraphCache
 from mmopt.limits import Limits
 from mmopt.problem.errors import InputError
 from mmopt.problem.model import Problem
@@ -69,4 +70,4 @@ class Job:
     problem: Problem
     request: Request
     limits: Limits
-    cache: dict[Any, Any] = field(default_factory=dict)
+    cache: GraphCache = field(default_factory=GraphCache)

@@ -24,6 +24,9 @@ from mmopt.tradeoff.payoff import PayoffTable
 if TYPE_CHECKING:
     import pandas as pd
 
+NO_SCALE = (
+    "The scale of the objectives is provisional and comes from one route, so no score is shown."
+)
 _ROUTE_COLUMNS = ["cost", "time_h", "co2_kg", "nodes", "modes"]
 
 
@@ -128,7 +131,14 @@ def heading(result: Result) -> Group:
         order_line(result.problem),
         status_line(result.status, describe_status(result), "; ".join(filter(None, details))),
     ]
-    if result.objective is not None and (result.weights or result.status != Status.OPTIMAL):
+    scale = result.payoff.scale if result.payoff else result.trace and result.trace.scale
+    is_scaled = bool(result.weights) or result.goal.startswith("game")
+    is_telling = not (is_scaled and scale and scale.is_one_point)
+    if (
+        result.objective is not None
+        and is_telling
+        and (result.weights or result.status != Status.OPTIMAL)
+    ):
         open_bound = result.bound is not None and result.status != Status.OPTIMAL
         bound = f"; no route is below {result.bound:.6g}" if open_bound else ""
         lines.append(
@@ -136,6 +146,8 @@ def heading(result: Result) -> Group:
         )
         if result.weights and result.payoff and not result.payoff.proven:
             lines.append(Text(PROVISIONAL))
+    elif not is_telling and result.status != Status.OPTIMAL:
+        lines.append(Text(NO_SCALE))
     if (why := result.explanation) is not None:
         lines += [Text(why.message), Text(why.remedy)]
     return Group(*lines)

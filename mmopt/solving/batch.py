@@ -6,6 +6,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 from mmopt.exact.answers import no_route
+from mmopt.graph.cache import GraphCache
 from mmopt.limits import (
     DEFAULT_MEMORY_MB,
     DEFAULT_SECONDS,
@@ -85,7 +86,7 @@ def _split(orders: Sequence[Order], count: int) -> list[tuple[Order, ...]]:
 
 def _solve_part(part: _Part) -> list[Result]:
     model, results = part.model, []
-    cache: dict[Any, Any] = {}
+    cache = GraphCache(model.orders)
     for number, order in enumerate(model.orders, start=1):
         job = Job(
             model.problem(order.id), part.request, Limits(part.seconds, part.memory_mb), cache

@@ -8,7 +8,8 @@ import pyomo.environ as pyo
 from mmopt.exact.answers import Optima, found_result
 from mmopt.exact.milp.engine import MilpEngine
 from mmopt.exact.milp.export import export
-from mmopt.exact.milp.formulation import build, count_of, forbid_subtours, read_choice
+from mmopt.exact.milp.formulation import build, forbid_subtours, read_choice
+from mmopt.exact.milp.handling import count_of
 from mmopt.exact.milp.highs import PYOMO_LOCK
 from mmopt.exact.milp.reach import Reach
 from mmopt.files import PathLike
@@ -24,6 +25,8 @@ from mmopt.solving.engines import search_engine
 from mmopt.solving.methods import SOLVE_METHODS, choose_method
 from mmopt.tradeoff.objective import Objective
 from mmopt.tradeoff.payoff import PayoffTable, Scale
+
+_MARGIN_H = 1e-3
 
 
 class Formulation:
@@ -41,11 +44,15 @@ class Formulation:
         with PYOMO_LOCK:
             self.pyomo = model = pyo.ConcreteModel(name="mmopt")
             build(model, self._reach)
-            forbid_subtours(model, self._reach)
+            if not self._reach.limits.reached():
+                forbid_subtours(model, self._reach)
+            if self._reach.limits.reached():  # by Ctrl-C, and half a model is of no use
+                raise KeyboardInterrupt
             totals = zip(objective.rates, (model.cost, model.time, model.co2), strict=True)
             blend = sum(rate * total for rate, total in totals if rate)
             model.objective = pyo.Objective(expr=objective.scale * blend - objective.offset)
         self._expression = model.objective.expr
+        self._set_margin(_MARGIN_H)
 
     def uses(
         self, from_node: str | None = None, to_node: str | None = None, mode: str | None = None
@@ -75,7 +82,12 @@ class Formulation:
             )
         with catch_interrupt():
             limits = Limits(time_limit)
-            engine = MilpEngine.of_pyomo(self.pyomo, self._reach, limits)
+            # The engine has every route priced, so it needs no margin to be exact.
+            margin_h = self._set_margin(0.0)
+            try:
+                engine = MilpEngine.of_pyomo(self.pyomo, self._reach, limits)
+            finally:
+                self._set_margin(margin_h)
             found = engine.best(self._objective)
             if found.routes:
                 engine.load(found.routes[0])
@@ -91,6 +103,13 @@ class Formulation:
     def export(self, path: PathLike, *, inputs: Iterable[PathLike] = ()) -> None:
         """Write an .lp or .mps file, unless it is one of `inputs`."""
         export(self.pyomo, self._reach, path, inputs)
+
+    def _set_margin(self, hours: float) -> float:
+        """Returns the margin as it was."""
+        if (margin := self.pyomo.find_component("margin")) is None:
+            return hours
+        before, margin.value = margin.value, hours
+        return float(before)
 
 
 def formulate(

@@ -4,10 +4,12 @@ import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 
+from mmopt.exact.answers import no_route
+from mmopt.graph.cache import GraphCache
 from mmopt.limits import DEFAULT_SECONDS, Limits, catch_interrupt, stage
 from mmopt.problem.errors import InputError, suggest
 from mmopt.problem.model import Model, Problem
@@ -45,14 +47,16 @@ def sweep(
     request = Request(minimize=minimize, weights=weights, times=times, seed=seed)
     _check(parameter, start, stop, steps, request)
     problem, results = model.problem(order), {}
-    cache: dict[Any, Any] = {}
+    cache = GraphCache()
     with catch_interrupt():
         limits = Limits(time_limit)
 
         def solve_at(value: float) -> None:
             with stage(f"{parameter} {value:.4g}"):
                 job = Job(*_posed(problem, request, parameter, value), limits, cache)
-                results[value] = replace(SOLVE_METHODS["search"].load()(job), method="search")
+                search = SOLVE_METHODS["search"].load()
+                result = no_route(job, proven=False) if limits.overdue() else search(job)
+                results[value] = replace(result, method="search")
 
         values = np.linspace(start, stop, steps).tolist()
         for value in values:

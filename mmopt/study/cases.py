@@ -15,6 +15,7 @@ from mmopt.problem.errors import InputError
 from mmopt.problem.model import Model, Problem
 from mmopt.results.request import Job, Request
 from mmopt.solving.engines import search_engine
+from mmopt.study.fingerprint import fingerprint
 from mmopt.tradeoff.objective import Triple, triple
 from mmopt.tradeoff.payoff import Scale
 
@@ -41,16 +42,8 @@ class Case:
     @cached_property
     def key(self) -> str:
         """It follows the content, so saved work is never reused for an edited model."""
-        problem, network = self.problem, self.problem.network
-        return digest(
-            *vars(network.links).values(),
-            *vars(network.transfers).values(),
-            network.link_rows.timetable,
-            (problem.origin, problem.destination, problem.order),
-            problem.open_h,
-            problem.close_h,
-            (self.weights, self.with_front, float(self.time_limit)),
-        )
+        terms = (self.weights, self.with_front, float(self.time_limit))
+        return digest(*fingerprint(self.problem), terms)
 
 
 class Truth(NamedTuple):

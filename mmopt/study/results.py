@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from mmopt.problem.numeric import slack
 from mmopt.study.cases import Case, Truth
 from mmopt.study.exhibits import Exhibit, Exhibition
 from mmopt.study.indicators import FRONT_INDICATORS, Yardstick
@@ -133,7 +132,7 @@ def _against_optimum(case: Case, truth: Truth, totals: Sequence[Sequence[float]]
     if not totals or truth.z is None:
         return {"hit": False}
     objective = truth.scale.weighted(case.weights)
-    blend = min(objective.blend(each) for each in totals)
-    gap = objective.from_blend(blend) - truth.z
-    gap = 0.0 if abs(gap) <= objective.scale * slack(blend) else round(gap, 12)
-    return {"z": objective.from_blend(blend), "gap": gap, "hit": gap <= 0}
+    best = min(totals, key=objective.value)
+    gap, margin = objective.value(best) - truth.z, objective.slack(objective.blend(best))
+    gap = 0.0 if abs(gap) <= objective.scale * margin else round(gap, 12)
+    return {"z": objective.value(best), "gap": gap, "hit": gap <= 0}

@@ -7,7 +7,7 @@ from functools import cmp_to_key
 from typing import Literal, Protocol, TypeVar
 
 from mmopt.problem.errors import InputError, suggest
-from mmopt.problem.numeric import compare
+from mmopt.problem.numeric import NOISE, compare, slack
 
 Triple = tuple[float, float, float]
 Criterion = Literal["cost", "time", "co2"]
@@ -32,15 +32,17 @@ def triple(values: Iterable[float]) -> Triple:
 class Objective:
     """Minimise `rates` · (cost, time, CO2); ties go to the least cost, then time, then CO2.
 
-    The rates sum to 1, so their blend has the same rounding slack as the totals. Users see
-    `scale` × blend − `offset`, which for weights is Z.
+    The rates sum to 1, and their sum of products is the blend. Users see `scale` × the blend of
+    the totals less `zero`, which for weights is Z. Blends that differ by more than `grain` really
+    differ, however large they are, as far as binary numbers can tell.
     """
 
     name: str
     rates: Triple
     scale: float = 1.0
-    offset: float = 0.0
+    zero: Triple = (0.0, 0.0, 0.0)
     weights: Triple | None = None
+    grain: float = math.inf
 
     @classmethod
     def least(cls, criterion: str) -> "Objective":
@@ -53,16 +55,40 @@ class Objective:
         (cost, time_h, co2), rates = totals, self.rates
         return rates[0] * cost + rates[1] * time_h + rates[2] * co2
 
+    @property
+    def offset(self) -> float:
+        return self.scale * self.blend(self.zero)
+
     def from_blend(self, blend: float) -> float:
-        return self.scale * blend - self.offset
+        return self.scale * (blend - self.blend(self.zero))
 
     def value(self, totals: Sequence[float]) -> float:
-        return self.from_blend(self.blend(totals))
+        above = [total - zero for total, zero in zip(totals, self.zero, strict=True)]
+        return self.scale * self.blend(above)
+
+    def per_tonne(self, tonnes: float) -> "Objective":
+        """The objective that gives the same blend from the totals for one tonne."""
+        cost, time_h, co2 = self.rates
+        return Objective(self.name, (cost * tonnes, time_h, co2 * tonnes), grain=self.grain)
+
+    def slack(self, blend: float) -> float:
+        """How far a blend may be from this one and still equal it."""
+        return min(slack(blend), self.grain + NOISE * abs(blend))
+
+    def at_most(self, blend: float, limit: float) -> bool:
+        return blend <= limit + self.slack(limit)
+
+    def compare(self, left: Sequence[float], right: Sequence[float]) -> int:
+        """Order two routes' totals: -1 if the left is better, 1 if it is worse, 0 if they tie."""
+        ours, theirs = self.blend(left), self.blend(right)
+        if abs(ours - theirs) > self.slack(max(ours, theirs)):
+            return -1 if ours < theirs else 1
+        return compare(left, right)
 
     def rank(self, candidates: Iterable[Rated]) -> list[Rated]:
         """The candidates from best to worst."""
-        as_key = cmp_to_key(compare)
-        return sorted(candidates, key=lambda each: as_key((self.blend(each.totals), *each.totals)))
+        as_key = cmp_to_key(self.compare)
+        return sorted(candidates, key=lambda each: as_key(each.totals))
 
 
 def normalise_weights(weights: Sequence[float]) -> Triple:

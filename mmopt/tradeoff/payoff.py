@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any, Self
 
-from mmopt.problem.numeric import at_most, slack
+from mmopt.problem.numeric import ABSOLUTE_SLACK, at_most, compare, slack
 from mmopt.problem.route import Route
 from mmopt.tradeoff.objective import Objective, Triple, normalise_weights, triple
 
@@ -27,6 +27,11 @@ class Scale:
         pairs = zip(self.best, self.worst, strict=True)
         return triple(1.0 if at_most(worst, best) else worst - best for best, worst in pairs)
 
+    @property
+    def is_one_point(self) -> bool:
+        """Whether one route gave all of it. Z then adds up money, hours and kg."""
+        return compare(self.best, self.worst) == 0
+
     def scaled(self, totals: Sequence[float]) -> Triple:
         """n = (f − best) / span for each objective, unclipped."""
         rows = zip(totals, self.best, self.span, strict=True)
@@ -40,8 +45,9 @@ class Scale:
             name="weights " + ", ".join(f"{share:.3g}" for share in shares),
             rates=triple(price / sum(prices) for price in prices),
             scale=sum(prices),
-            offset=sum(price * best for price, best in zip(prices, self.best, strict=True)),
+            zero=self.best,
             weights=shares,
+            grain=ABSOLUTE_SLACK / sum(prices),
         )
 
 

@@ -13,19 +13,17 @@ import numpy as np
 from scipy.special import ndtri
 
 from mmopt.exact.search.space import Space
-from mmopt.graph.compiled import read_only
-from mmopt.graph.distances import distances_to
-from mmopt.graph.states import COST, links_out
+from mmopt.graph.distances import distances_to_goal
+from mmopt.graph.guides import Distances
+from mmopt.graph.states import of_links, with_amounts
 from mmopt.problem.evaluator import evaluate_choice
 from mmopt.problem.model import Problem
+from mmopt.problem.numeric import ABSOLUTE_SLACK, slack
 from mmopt.problem.route import Choice, Route
 from mmopt.results.outlook import Outlook
 from mmopt.tradeoff.objective import Triple
 from mmopt.uncertainty.distribution import expected_travel
 from mmopt.uncertainty.outlook import outlook
-
-# A chance this far short of the one asked for still meets it.
-CHANCE_SLACK = 1e-9
 
 
 class Priced(NamedTuple):
@@ -38,20 +36,19 @@ class Priced(NamedTuple):
 
 class Candidates:
     def __init__(self, problem: Problem, space: Space, *, expected: bool, seed: int) -> None:
-        self._problem, self.at_mean_times, self._expected, self._seed = (
-            problem,
-            space,
-            expected,
-            seed,
-        )
+        self._problem, self.at_mean_times = problem, space
+        self._expected, self._seed = expected, seed
         self._priced: dict[Choice, Priced | None] = {}
-        links, order = problem.network.links, problem.order
-        is_random = links.time_sd_h.any() or problem.network.transfers.time_spread_h.any()
-        waits = problem.network.has_timetables or (order.waits and problem.open_h.any())
+        network, links = problem.network, problem.prices.links
+        is_random = links.spread_h.any() or problem.prices.handlings.spread_h.any()
+        on_the_way = np.delete(problem.open_h, [problem.origin, problem.destination])
+        waits = (
+            network.has_timetables or network.gates or (problem.order.waits and on_the_way.any())
+        )
         self.provable = not (is_random and waits)
         self._times = links.time_h
         if expected and self.provable:
-            self._times = expected_travel(links.time_h, links.time_sd_h)
+            self._times = expected_travel(links.time_h, links.spread_h)
 
     @property
     def priced(self) -> Sequence[Priced]:
@@ -74,30 +71,28 @@ class Candidates:
         A route's chance is at most that of its normal part alone, which varies at least as much
         as that of the steadiest route.
         """
-        deadline = self.at_mean_times.terms.deadline
-        if chance - CHANCE_SLACK <= 0.5 or not self.provable:
-            return deadline
-        return deadline - float(ndtri(chance - CHANCE_SLACK)) * self._least_sd
+        terms = self.at_mean_times.terms
+        if chance - ABSOLUTE_SLACK <= 0.5 or not self.provable:
+            return terms.deadline
+        latest_h = terms.deadline - float(ndtri(chance - ABSOLUTE_SLACK)) * self._least_sd
+        held_until = float(terms.opens[self._problem.destination]) if terms.waits else 0.0
+        return min(max(latest_h, held_until + slack(held_until)), terms.deadline)
 
     def space(self, latest_h: float) -> Space:
         """A space that holds every feasible route arriving by `latest_h` at mean times."""
         graph, terms = self.at_mean_times.graph, self.at_mean_times.terms
-        longer = self._times - graph.time
-        if not longer.any():
-            return Space(graph, terms._replace(deadline=latest_h), self.at_mean_times.distances)
+        mean = self._problem.prices.links.time_h
+        if not (longer := self._times - mean).any():
+            return Space(self.at_mean_times.distances, terms._replace(deadline=latest_h))
         # Expected times overshoot the mean ones, so the limits that refer to those give way.
-        stretch = np.divide(self._times, graph.time, where=graph.time > 0, out=np.ones_like(longer))
-        by_ratio = latest_h * stretch.max() + longer[graph.time == 0].sum()
+        stretch = np.divide(self._times, mean, where=mean > 0, out=np.ones_like(longer))
+        by_ratio = latest_h * stretch.max() + longer[mean == 0].sum()
         latest_h = float(min(by_ratio, latest_h + longer.sum()))
-        graph = read_only(graph._replace(time=self._times))
-        return Space(graph, terms._replace(deadline=latest_h, max_cost=math.inf))
+        slower = with_amounts(graph, time=graph.arcs["time"] + of_links(graph, longer))
+        return Space(Distances(slower), terms._replace(deadline=latest_h, max_cost=math.inf))
 
     @cached_property
     def _least_sd(self) -> float:
-        graph, terms = self.at_mean_times.graph, self.at_mean_times.terms
-        variance, change = self._problem.network.links.time_sd_h**2, graph.change.copy()
-        change[..., COST] = np.where(np.isinf(change[..., COST]), np.inf, 0.0)
-        steady = read_only(graph._replace(cost=variance, change=change))
-        onward = distances_to(steady, terms.destination, (1, 0, 0))
-        first = links_out(graph, terms.origin)
-        return math.sqrt((variance[first] + onward[graph.end_state[first]]).min(initial=math.inf))
+        graph = self.at_mean_times.graph
+        steady = with_amounts(graph, cost=of_links(graph, self._problem.prices.links.spread_h**2))
+        return math.sqrt(distances_to_goal(steady, (1, 0, 0))[self.at_mean_times.start])

@@ -13,6 +13,8 @@ from mmopt.problem.numeric import Floats, at_most
 PLAINLY_NORMAL = 5.0
 _FAR_DEVIATIONS = 8.5
 _GRID_CELLS = 4096
+# More of the chance than this within one cell is a jump that the grid cannot place.
+_STEEP = 0.01
 
 
 def mean_excess(gap: Floats | float, sd: Floats | float) -> Floats:
@@ -41,6 +43,9 @@ class Arrival:
         self._cell = width_h / _GRID_CELLS
         self._masses, self._width = np.ones(1), 0.0
         self.mean = clock_h
+        self._on_grid = 0  # how many times are
+        self._atom = 1.0  # the chance that those are all exactly zero
+        self._ignored = 0.0  # the chance of a negative draw on a plainly normal link
 
     @staticmethod
     def width_of(change_spread_h: Floats, travel_h: Floats, travel_sd_h: Floats) -> float:
@@ -52,15 +57,18 @@ class Arrival:
         self._shift += mean_h - spread_h
         self.mean += mean_h
         if width := 2 * spread_h:
+            self._atom = 0.0
             self._convolve(width, lambda x: (width - x.clip(0, width)) ** 2 / (2 * width))
 
     def add_normal(self, mean_h: float, sd_h: float) -> None:
         if mean_h >= PLAINLY_NORMAL * sd_h:
             self._shift += mean_h
             self._variance += sd_h**2
+            self._ignored += float(ndtr(-mean_h / sd_h)) if sd_h else 0.0
             self.mean += mean_h
         else:
             self.mean += float(mean_excess(mean_h, sd_h))
+            self._atom *= float(ndtr(-mean_h / sd_h))
             self._convolve(mean_h + _FAR_DEVIATIONS * sd_h, lambda x: mean_excess(mean_h - x, sd_h))
 
     def mean_lateness(self, hour: float) -> float:
@@ -73,10 +81,28 @@ class Arrival:
         """E max(hour − arrival, 0)."""
         return max(self.mean_lateness(hour) - (self.mean - hour), 0.0)
 
-    def chance_by(self, hour: float) -> float:
+    def chance_by(self, hour: float) -> tuple[float, float]:
+        """The chance of arriving by an hour, and how far the arithmetic may have put it off.
+
+        The grid moves each time by up to a cell and keeps its mean. So it is right where the
+        chance rises in a straight line, and the bend within that reach shows its error.
+        """
         if self._is_outside(hour):
-            return float(at_most(self.mean, hour))
-        return min(float(self._masses @ ndtr((hour - self._grid()) / self._sd())), 1.0)
+            return float(at_most(self.mean, hour)), 0.0
+        sd = math.sqrt(self._variance)
+        of_atom = ndtr((hour - self._shift) / sd) if sd else at_most(self._shift, hour)
+        if not self._on_grid:
+            return float(of_atom), self._ignored
+        masses = np.append(self._masses[0] - self._atom, self._masses[1:])
+        reach = (self._on_grid + 1) * self._cell
+        hours = hour + reach * np.array([-2, -1, 0, 1, 2])
+        rest = ndtr((hours[:, None] - self._grid()) / self._sd()) @ masses
+        error = max(abs(rest[2 - side] + rest[2 + side] - 2 * rest[2]) for side in (1, 2))
+        if sd < reach and rest[4] - rest[0] > _STEEP * 4 * (self._on_grid + 1):
+            error = rest[4] - rest[0]
+        if not sd and at_most(hour, self._shift):  # only the atom lies at the very start
+            rest[2] = error = 0.0
+        return float(np.clip(self._atom * of_atom + rest[2], 0, 1)), float(error) + self._ignored
 
     def _convolve(self, width_h: float, excess_over: Callable[[Floats], Floats]) -> None:
         """Add a time on [0, `width_h`], given its mean excess over any x in that range."""
@@ -90,6 +116,7 @@ class Arrival:
         product = np.fft.rfft(self._masses, padded) * np.fft.rfft(masses, padded)
         self._masses = np.fft.irfft(product, padded)[:size]
         self._width += width_h
+        self._on_grid += 1
 
     def _is_outside(self, hour: float) -> bool:
         reach = _FAR_DEVIATIONS * math.sqrt(self._variance)

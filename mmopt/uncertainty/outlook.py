@@ -2,43 +2,61 @@
 
 import math
 
+from mmopt.problem.numeric import Floats, at_most
 from mmopt.problem.route import Route
+from mmopt.problem.steps import Steps
+from mmopt.problem.transfers import NO_HANDLING
 from mmopt.results.outlook import Outlook
 from mmopt.uncertainty.distribution import Arrival
 from mmopt.uncertainty.simulation import simulate
-from mmopt.uncertainty.spread import LegTimes, fixed_cost
+from mmopt.uncertainty.spread import StepTimes, fixed_cost
 
 SAMPLED_TRIPS = 20_000
 
 
 def outlook(route: Route, seed: int = 0) -> Outlook:
     """Price a route under random times. `seed` matters only if it waits or has a timetable."""
-    legs, problem = LegTimes.of(route), route.problem
-    if legs.are_fixed:
+    times, problem = StepTimes.of(route), route.problem
+    if times.are_fixed:
         late = any(fault.kind in ("deadline", "departure") for fault in route.violations)
         return Outlook(*route.totals, on_time=float(not late))
-    if problem.network.links.timetabled[legs.links].any() or (
-        problem.order.waits and legs.opens.any()
-    ):
+    opens, closes = (edges[:, 0] for edges in times.steps.window())
+    if _waits_on_the_way(times.steps, opens):
         return _sampled(route, seed)
 
-    order, penalties = problem.order, 0.0
-    width_h = Arrival.width_of(legs.change_spread_h, legs.travel_h, legs.travel_sd_h)
-    arrival = Arrival(order.release_h, width_h)
-    for _, change, spread, travel, sd, opens, closes in zip(
-        *(c.tolist() for c in legs), strict=True
+    order, prices, penalties = problem.order, problem.prices, 0.0
+    if order.waits:
+        opens[-1] = max(opens[-1], order.earliest_h)
+    arrival = Arrival(order.release_h, Arrival.width_of(*times[2:]))
+    for handling, spread, travel, sd, open_h, close_h in zip(
+        *(column.tolist() for column in (*times[1:], opens, closes)), strict=True
     ):
-        arrival.add_uniform(change, spread)
+        arrival.add_uniform(handling, spread)
         arrival.add_normal(travel, sd)
-        if opens > 0 and order.storage_cost_per_t_h:
-            penalties += order.storage_cost_per_t_h * arrival.mean_earliness(opens)
-        if closes < math.inf and order.late_cost_per_t_h:
-            penalties += order.late_cost_per_t_h * arrival.mean_lateness(closes)
+        if open_h > 0 and prices.early:
+            penalties += prices.early * arrival.mean_earliness(open_h)
+        if close_h < math.inf and prices.late:
+            penalties += prices.late * arrival.mean_lateness(close_h)
+    held_until = float(opens[-1]) if order.waits else 0.0
+    chance, error = arrival.chance_by(order.deadline_h)
     return Outlook(
         expected_cost=fixed_cost(route) + order.tonnes * penalties,
-        expected_time_h=arrival.mean - order.release_h,
+        expected_time_h=arrival.mean
+        + (held_until and arrival.mean_earliness(held_until))
+        - order.release_h,
         co2_kg=route.co2_kg,
-        on_time=arrival.chance_by(order.deadline_h),
+        on_time=chance if at_most(held_until, order.deadline_h) else 0.0,
+        on_time_error=error,
+    )
+
+
+def _waits_on_the_way(steps: Steps, opens: Floats) -> bool:
+    """Whether the clock is more than a sum of times, but for a wait at its very end."""
+    network, handled = steps.problem.network, steps.handling != NO_HANDLING
+    return bool(
+        network.links.timetabled[steps.links[steps.travelled]].any()
+        or network.gates.keys() & set(steps.tail[handled].tolist())
+        or (steps.problem.order.waits and opens[:-1].any())
     )
 
 

@@ -5,17 +5,16 @@ from dataclasses import replace
 
 from mmopt.exact.answers import Optima, no_route
 from mmopt.exact.search.engine import SearchEngine
-from mmopt.exact.search.hunt import Hunt, best_hits
+from mmopt.exact.search.ranked import Hit, Wanted, best_hits, list_hits
 from mmopt.explain.chance import explain_chance
 from mmopt.limits import report_progress, stage
 from mmopt.problem.errors import InputError
-from mmopt.problem.numeric import compare
 from mmopt.problem.route import Choice
 from mmopt.results.request import Job
 from mmopt.results.result import Result
 from mmopt.results.status import Status
 from mmopt.tradeoff.objective import Objective, Triple
-from mmopt.uncertainty.candidates import CHANCE_SLACK, Candidates, Priced
+from mmopt.uncertainty.candidates import Candidates, Priced
 
 # With waiting or timetables there is no proof to work towards, so the simulating stops here.
 _MOST_SAMPLED_ROUTES = 200
@@ -38,7 +37,7 @@ def solve_under_chance(job: Job) -> Result:
     candidates = Candidates(
         job.problem, engine.space, expected=request.times == "random", seed=request.seed
     )
-    planner = _Planner(job, candidates, objective, engine.rates_per_tonne(objective))
+    planner = _Planner(job, candidates, objective)
     with stage("random times"):
         for route in optima.routes:
             planner.consider(route.choice)
@@ -46,7 +45,7 @@ def solve_under_chance(job: Job) -> Result:
     if not planner.best:
         return _too_unlikely(job, candidates, proven=proven)
 
-    blend = objective.blend(planner.best[0].totals)
+    value = objective.value(planner.best[0].totals)
     proven &= request.minimize is not None or bool(payoff and payoff.proven)
     goal = objective.name + (", expected under random times" if request.times == "random" else "")
     if order.on_time_probability is not None:
@@ -57,8 +56,8 @@ def solve_under_chance(job: Job) -> Result:
         routes=tuple(each.route for each in planner.best),
         outlooks=tuple(each.outlook for each in planner.best),
         goal=goal,
-        objective=objective.from_blend(blend),
-        bound=objective.from_blend(min(bound, blend)) if candidates.provable else None,
+        objective=value,
+        bound=min(objective.from_blend(bound), value) if candidates.provable else None,
         weights=objective.weights,
         payoff=payoff,
     )
@@ -67,22 +66,16 @@ def solve_under_chance(job: Job) -> Result:
 class _Planner:
     """Keeps the best routes priced so far, and prices more until no other can beat them."""
 
-    def __init__(
-        self, job: Job, candidates: Candidates, objective: Objective, rates: Triple
-    ) -> None:
-        self._job, self._candidates, self._objective, self._rates = (
-            job,
-            candidates,
-            objective,
-            rates,
-        )
+    def __init__(self, job: Job, candidates: Candidates, objective: Objective) -> None:
+        self._job, self._candidates, self._objective = job, candidates, objective
+        self._per_tonne = objective.per_tonne(job.problem.order.tonnes)
         self._chance = job.problem.order.on_time_probability or 0.0
         self._count = job.request.alternatives
         self.best: list[Priced] = []
 
     def consider(self, choice: Choice) -> Priced | None:
         priced = self._candidates.price(choice)
-        if priced is not None and priced.outlook.on_time >= self._chance - CHANCE_SLACK:
+        if priced is not None and priced.outlook.meets(self._chance):
             ranked = self._objective.rank([*self.best, priced])
             # A route that can miss a last departure looks cheap: its totals omit those trips.
             ranked.sort(key=lambda each: not self._chance and each.outlook.stranded > 0.01)
@@ -99,40 +92,35 @@ class _Planner:
         space = candidates.space(latest_h)
 
         # Dominance finds the best by the bound fast. Often those are the answer already.
-        hits, quick = best_hits(space, self._rates, self._count, limits)
+        hits, quick = best_hits(space, self._per_tonne, self._count, limits)
         for hit in hits:
             self.consider(hit.choice)
         if quick.finished and (
             len(hits) < self._count or self._cannot_be_beaten_by(hits[-1].totals)
         ):
             return math.inf, candidates.provable
-        floor = min([quick.bound, *(quick.objective.blend(hit.totals) for hit in hits)])
+        floor = min([quick.bound, *(self._per_tonne.blend(hit.totals) for hit in hits)])
         self._tighten_until_on_time(latest_h)
 
-        hunt = Hunt(space, self._rates, 0, limits)
-        self._lower_bar(hunt)
-        for hit in hunt:
+        def meet(hit: Hit) -> Wanted | None:
             self.consider(hit.choice)
-            self._lower_bar(hunt)
             report_progress(f"{len(candidates.priced)} routes priced")
-            if not candidates.provable and len(candidates.priced) >= _MOST_SAMPLED_ROUTES:
-                break
-        return max(hunt.bound, floor), hunt.finished and candidates.provable
+            enough = not candidates.provable and len(candidates.priced) >= _MOST_SAMPLED_ROUTES
+            return None if enough else self._wanted()
 
-    def _per_tonne(self, priced: Priced) -> Triple:
-        (cost, time_h, co2), tonnes = priced.totals, self._job.problem.order.tonnes
-        return cost / tonnes, time_h, co2 / tonnes
+        proof = list_hits(space, self._per_tonne, self._wanted(), meet, limits)
+        return max(proof.bound, floor), proof.finished and candidates.provable
+
+    def _wanted(self) -> Wanted:
+        if len(self.best) < self._count:
+            return Wanted()
+        (cost, time_h, co2), tonnes = self.best[-1].totals, self._job.problem.order.tonnes
+        totals = (cost / tonnes, time_h, co2 / tonnes)
+        return Wanted(self._per_tonne.blend(totals), totals)
 
     def _cannot_be_beaten_by(self, totals: Triple) -> bool:
-        if len(self.best) < self._count:
-            return False
-        blend, held = Objective("blend", self._rates).blend, self._per_tonne(self.best[-1])
-        return compare((blend(held), *held), (blend(totals), *totals)) <= 0
-
-    def _lower_bar(self, hunt: Hunt) -> None:
-        if len(self.best) == self._count:
-            totals = self._per_tonne(self.best[-1])
-            hunt.lower_bar(hunt.objective.blend(totals), totals)
+        is_full = len(self.best) == self._count
+        return is_full and self._per_tonne.compare(self._wanted().totals, totals) <= 0
 
     def _tighten_until_on_time(self, latest_h: float) -> None:
         """Bisect on the deadline for a good route that is on time, to start from a low bar."""
@@ -142,9 +130,11 @@ class _Planner:
             if self._job.limits.reached():
                 return
             middle = (soonest_h + latest_h) / 2
-            hits, _ = best_hits(self._candidates.space(middle), self._rates, 1, self._job.limits)
+            hits, _ = best_hits(
+                self._candidates.space(middle), self._per_tonne, 1, self._job.limits
+            )
             priced = self.consider(hits[0].choice) if hits else None
-            if priced is None or priced.outlook.on_time >= self._chance:
+            if priced is None or priced.outlook.meets(self._chance):
                 soonest_h = middle
             else:
                 latest_h = middle
@@ -156,16 +146,19 @@ def _too_unlikely(job: Job, candidates: Candidates, *, proven: bool) -> Result:
     def likeliest() -> Priced:
         return max(candidates.priced, key=lambda each: each.outlook.on_time)
 
-    order = job.problem.order
-    hunt = Hunt(candidates.at_mean_times, (0.0, 1.0, 0.0), 0, job.limits)
-    most = math.inf if candidates.provable else len(candidates.priced) + _MOST_SAMPLED_ROUTES
-    for hit in hunt:
+    def meet(hit: Hit) -> Wanted | None:
         candidates.price(hit.choice)
-        hunt.lower_bar(
-            candidates.latest_mean_arrival(likeliest().outlook.on_time) - order.release_h
+        latest_h = candidates.latest_mean_arrival(likeliest().outlook.on_time)
+        return (
+            Wanted(latest_h - job.problem.order.release_h)
+            if len(candidates.priced) < most
+            else None
         )
-        if len(candidates.priced) >= most:
-            break
+
+    most = math.inf if candidates.provable else len(candidates.priced) + _MOST_SAMPLED_ROUTES
+    proof = list_hits(candidates.at_mean_times, Objective.least("time"), Wanted(), meet, job.limits)
     route, view, _ = likeliest()
-    explanation = explain_chance(route, view.on_time, proven=hunt.finished and candidates.provable)
+    explanation = explain_chance(
+        route, view.most_on_time, proven=proof.finished and candidates.provable
+    )
     return replace(no_route(job, proven=proven), explanation=explanation)

@@ -1,15 +1,12 @@
 """Monte Carlo simulation of a route under random times."""
 
-import math
-
 import numpy as np
 
 from mmopt.problem.errors import InputError
 from mmopt.problem.numeric import at_most, slack
-from mmopt.problem.route import Route
+from mmopt.problem.route import Route, steps_of
 from mmopt.results.estimates import Estimate, Summary
 from mmopt.results.simulation import LegRisk, Simulation
-from mmopt.uncertainty.spread import change_cells
 from mmopt.uncertainty.trips import Trips, draw_trips
 
 DEFAULT_TRIPS = 100_000
@@ -22,7 +19,7 @@ def simulate(
     """Send the order along a route many times. The same seed gives the same trips.
 
     Link times are normal and never negative; transfer times are uniform. On a timetabled leg the
-    goods take the route's departure or, if they miss it, the next.
+    goods take the route's departure or, if they miss it, the next. Aboard a vehicle they cannot.
     """
     _check(route, trips, seed, cvar_level)
     order, drawn = route.problem.order, draw_trips(route, trips, seed)
@@ -62,25 +59,30 @@ def _check(route: Route, trips: int, seed: int, cvar_level: float) -> None:
 
 
 def _leg_risks(route: Route, drawn: Trips) -> tuple[LegRisk, ...]:
-    network, demand, trips = route.problem.network, route.problem.order.demand, len(drawn.cost)
-    transfer_capacity = network.transfers.capacity_t[change_cells(route)].tolist()
+    network, prices, demand = (
+        route.problem.network,
+        route.problem.prices,
+        route.problem.order.demand,
+    )
+    steps, trips = steps_of(route), len(drawn.cost)
+    handling_capacity = prices.handlings.capacity_t[steps.handling[:, 0]]
 
     def credibility(capacity: float) -> float:
-        return 1.0 if at_most(demand.max, capacity) else demand.credibility(capacity)
+        return 1.0 if at_most(demand.max, capacity) else demand.credibility(float(capacity))
 
     def risk(at: int, link: int) -> LegRisk:
-        head, early, late = network.links.head[link], drawn.early[at], drawn.late[at]
-        windowed = route.problem.open_h[head] > 0 or route.problem.close_h[head] < math.inf
+        leg, end = route.legs[at], len(drawn.early) - 1 if at == len(route.links) - 1 else at
+        early, late = drawn.early[end], drawn.late[end]
         within, too_early, too_late = (
-            Estimate.of_share(count, trips) if windowed else None
+            None if leg.open_h is None and leg.close_h is None else Estimate.of_share(count, trips)
             for count in (trips - early - late, early, late)
         )
         missed = Estimate.of_share(drawn.missed[at], trips) if network.timetable(link) else None
         return LegRisk(
-            *(route.nodes[at], route.nodes[at + 1], route.modes[at]),
+            *(leg.from_node, leg.to_node, leg.mode),
             *(within, too_early, too_late, missed),
-            link_credibility=credibility(float(network.links.capacity_t[link])),
-            transfer_credibility=credibility(transfer_capacity[at]),
+            link_credibility=credibility(prices.links.capacity_t[link]),
+            transfer_credibility=credibility(handling_capacity[[at, end]].min()),
         )
 
     return tuple(risk(at, link) for at, link in enumerate(route.links))

@@ -1,21 +1,26 @@
 """Drawing trips along a route, many at a time."""
 
+import itertools
+import math
 from typing import NamedTuple
 
 import numpy as np
 
-from mmopt.problem.clock import run_clock
+from mmopt.limits import Limits
+from mmopt.problem.clock import Clock
 from mmopt.problem.numeric import Bools, Floats, Ints, slack
 from mmopt.problem.route import Route
-from mmopt.uncertainty.spread import LegTimes, fixed_cost
+from mmopt.uncertainty.spread import StepTimes, fixed_cost
 
 # Trips are drawn in blocks small enough to stay in the processor's cache.
 _CELLS_PER_BLOCK = 2**15
 _LEAST_BLOCK = 2048
+# After Ctrl-C, a short simulation still finishes, to go with the best route so far.
+_UNINTERRUPTED_CELLS = 10_000_000
 
 
 class Trips(NamedTuple):
-    """By trip: cost, final clock, and whether it missed a link's last departure. Then by leg:
+    """By trip: cost, final clock, and whether it missed a link's last departure. Then by step:
     how many trips were early and late for its window, and how many missed its planned departure.
     """
 
@@ -28,58 +33,48 @@ class Trips(NamedTuple):
 
 
 def draw_trips(route: Route, count: int, seed: int) -> Trips:
-    legs, rng = LegTimes.of(route), np.random.default_rng(seed)
-    tallies = np.zeros((3, len(legs.links)), dtype=np.int64)
+    times, rng = StepTimes.of(route), np.random.default_rng(seed)
+    steps = len(times.travel_h)
+    tallies = np.zeros((3, steps), dtype=np.int64)
     trips = Trips(
         np.full(count, fixed_cost(route)), np.empty(count), np.zeros(count, bool), *tallies
     )
-    size = max(_CELLS_PER_BLOCK // len(legs.links), _LEAST_BLOCK)
+    planned_h = np.full((steps, 1), np.nan)
+    planned_h[: len(route.links), 0] = np.array(route.choice.departures_h, dtype=float)
+    size = max(_CELLS_PER_BLOCK // steps, _LEAST_BLOCK)
+    limits = Limits(math.inf)
     for start in range(0, count, size):
-        _draw_block(route, legs, rng, trips, slice(start, min(start + size, count)))
+        if start * steps > _UNINTERRUPTED_CELLS and limits.reached():
+            raise KeyboardInterrupt
+        block = slice(start, min(start + size, count))
+        drawn = _draw_times(times, rng, block.stop - start)
+        _tally(Clock(times.steps, *drawn, planned_h, delayed=True), trips, block)
     return trips
 
 
-def _draw_block(
-    route: Route, legs: LegTimes, rng: np.random.Generator, trips: Trips, block: slice
-) -> None:
-    order, shape = route.problem.order, (len(legs.links), block.stop - block.start)
-    travel_h = rng.standard_normal(shape)
-    travel_h *= legs.travel_sd_h[:, None]
-    travel_h += legs.travel_h[:, None]
+def _draw_times(times: StepTimes, rng: np.random.Generator, count: int) -> tuple[Floats, Floats]:
+    travel_h = rng.standard_normal((len(times.travel_h), count))
+    travel_h *= times.travel_sd_h[:, None]
+    travel_h += times.travel_h[:, None]
     if travel_h.min() < 0:
         travel_h[travel_h < 0] = 0.0
-    change_h = legs.change_h[:, None]
-    if legs.change_spread_h.any():
-        change_h = np.repeat(change_h, shape[1], axis=1)
-        for leg in np.flatnonzero(legs.change_spread_h):
-            spread = legs.change_spread_h[leg]
-            change_h[leg] += rng.uniform(-spread, spread, shape[1])
-    planned_h = np.array(route.choice.departures_h, dtype=float)
-    clock = run_clock(route.problem, legs.links[:, None], change_h, travel_h, planned_h[:, None])
-
-    cost = trips.cost[block]
-    storage, lateness = (
-        order.tonnes * order.storage_cost_per_t_h,
-        order.tonnes * order.late_cost_per_t_h,
-    )
-    for leg in np.flatnonzero((legs.opens > 0) | (legs.closes < np.inf)):
-        arrival, opens, closes = clock.arrival_h[leg], legs.opens[leg], legs.closes[leg]
-        if early := np.count_nonzero(arrival < opens - slack(opens)):
-            trips.early[leg] += early
-            _charge(cost, storage, opens - arrival)
-        if late := np.count_nonzero(arrival > closes + slack(closes)):
-            trips.late[leg] += late
-            _charge(cost, lateness, arrival - closes)
-    for leg in np.flatnonzero(~np.isnan(planned_h)):
-        ready, planned = clock.ready_h[leg], planned_h[leg]
-        trips.missed[leg] += np.count_nonzero(ready > planned + slack(planned))
-        trips.stranded[block] |= clock.stranded[leg]
-        _charge(cost, storage, clock.departure_h[leg] - ready)
-    trips.final_h[block] = clock.arrival_h[-1].clip(legs.opens[-1] * order.waits, np.inf)
+    handling_h = times.handling_h[:, None]
+    if times.handling_spread_h.any():
+        handling_h = np.repeat(handling_h, count, axis=1)
+        for step in np.flatnonzero(times.handling_spread_h):
+            spread = times.handling_spread_h[step]
+            handling_h[step] += rng.uniform(-spread, spread, count)
+    return handling_h, travel_h
 
 
-def _charge(cost: Floats, price: float, hours: Floats) -> None:
-    """Add the price of the hours that are above zero. Works in place, on `hours` too."""
-    hours.clip(0.0, np.inf, out=hours)
-    hours *= price
-    cost += hours
+def _tally(clock: Clock, trips: Trips, block: slice) -> None:
+    cost, trips.final_h[block] = trips.cost[block], clock.final_h
+    for price, hours in itertools.chain(*clock.charges().values()):
+        cost += np.einsum("i,ij", np.broadcast_to(price, clock.opens.shape)[:, 0], hours)
+    for step in np.flatnonzero(clock.opens):
+        trips.early[step] += np.count_nonzero(clock.early_h[step] > slack(clock.opens[step, 0]))
+    for step in np.flatnonzero(clock.closes < np.inf):
+        trips.late[step] += np.count_nonzero(clock.late_h[step] > slack(clock.closes[step, 0]))
+    if clock.has_timetable:
+        trips.missed[:] += clock.missed.sum(axis=1)
+        trips.stranded[block] = clock.stranded.any(axis=0)

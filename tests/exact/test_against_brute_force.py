@@ -142,7 +142,7 @@ def test_the_search_is_exact_with_any_table_of_bounds(buckets, tables, weights):
 
 
 def force_tables(patch, buckets):
-    from mmopt.exact.search import attempt
+    from mmopt.exact.search import stages as attempt
 
     patch.setattr(attempt, "_BUCKETS", buckets or (math.inf,))
     patch.setattr(attempt, "_worth_of_table", lambda _, size: 1 if size in buckets else math.inf)

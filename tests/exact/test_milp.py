@@ -1,4 +1,6 @@
 import re
+import shutil
+import subprocess
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
@@ -114,10 +116,8 @@ def test_an_exported_file_has_the_same_optimum_whatever_the_names(tmp_path, suff
 
 def test_the_docs_name_every_constraint():
     package = Path(mmopt.__file__).parent
-    source = "".join(
-        (package / f"exact/milp/{name}.py").read_text() for name in ("formulation", "clock")
-    )
-    names = re.findall(r"block\.(\w+) = (?:pyo\.Constraint|balance)", source)
+    source = "".join(path.read_text() for path in package.glob("exact/milp/*.py"))
+    names = re.findall(r"block\.(\w+) = (?:pyo\.Constraint|balance|rows)", source)
     page = (Path(__file__).parents[2] / "docs/milp.md").read_text()
     assert len(names) > 15
     assert [name for name in names if f"`{name}`" not in page] == []
@@ -142,3 +142,24 @@ def test_the_engines_agree_beyond_the_reach_of_brute_force(seed, timetabled):
 def test_a_far_deadline_does_not_list_every_departure():
     tables = tables_of([link("s", "t", departures_h="0", period_h=1)], deadline_h=5e5)
     assert len(mmopt.formulate(to_model(tables), minimize="cost").pyomo.depart) < 5
+
+
+@pytest.mark.parametrize("suffix", ["lp", "mps"])
+@pytest.mark.parametrize("solver", ["glpsol", "cbc"])
+def test_other_solvers_find_the_same_optimum_in_an_export(paper, tmp_path, solver, suffix):
+    if not shutil.which(solver):
+        pytest.skip(f"needs {solver}")
+    path, answer = tmp_path / f"route.{suffix}", tmp_path / "answer.txt"
+    mmopt.formulate(paper, weights=(0.33, 0.57, 0.10)).export(path)
+    arguments = [path, "solve", "solution", answer]
+    if solver == "glpsol":
+        arguments = [{"lp": "--lp", "mps": "--freemps"}[suffix], path, "--output", answer]
+    subprocess.run([solver, *arguments], check=True, capture_output=True)
+    found = re.search(r"(?:objective value|objective =) +(\S+)", answer.read_text())
+    assert float(found[1]) == pytest.approx(0.400061, abs=1e-6)
+
+
+def test_a_figure_too_large_for_highs_is_refused_by_name():
+    model = to_model(tables_of([link("s", "t", 1, 1e15), link("s", "t", 2, 1e14)]))
+    with pytest.raises(mmopt.InputError, match=r"coefficient of 1e\+15.*method search"):
+        mmopt.solve(model, method="milp")

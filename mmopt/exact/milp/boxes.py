@@ -35,7 +35,8 @@ def box_front(cheapest_under: Callable[[float, float], Found], epsilon: float) -
             routes += found.routes
             report_progress(f"{len(set(routes))} routes")
             if not found.proven:
-                return Found(non_dominated(routes), False)
+                settled = frozenset(route for _, _, route in solved if route)
+                return Found(non_dominated(routes), False, non_dominated=settled)
             route = found.routes[0] if found.routes else None
             solved.append((time_h, co2_kg, route))
         if route is not None:

@@ -4,9 +4,10 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from mmopt.exact.milp.reach import Reach
-
-Block = Any
+from mmopt.exact.milp.departures import add_departures
+from mmopt.exact.milp.gates import add_gates, gated_nodes, longest_wait
+from mmopt.exact.milp.handling import aboard_at, or_zero, transfers_at
+from mmopt.exact.milp.reach import Block, Reach
 
 
 def needs_clock(reach: Reach) -> bool:
@@ -16,116 +17,141 @@ def needs_clock(reach: Reach) -> bool:
     return bool(
         order.earliest_h > order.release_h
         or reach.departures
+        or gated_nodes(reach)
         or _may_be_early(reach)
         or _may_be_late(reach)
     )
 
 
 def _may_be_early(reach: Reach) -> list[int]:
-    order, opens = reach.problem.order, reach.opens
-    matters = order.storage_cost_per_t_h > 0 or order.waits
+    matters, opens = reach.problem.prices.early > 0 or reach.problem.order.waits, reach.opens
     return [k for k in reach.links if matters and reach.earliest[k] < opens[reach.head[k]]]
 
 
 def _may_be_late(reach: Reach) -> list[int]:
-    matters, closes = reach.problem.order.late_cost_per_t_h > 0, reach.closes
-    return [k for k in reach.links if matters and reach.latest[k] > closes[reach.head[k]]]
+    matters, closes = reach.problem.prices.late > 0, reach.closes
+    return [k for k in reach.links if matters and _latest_due(reach, k) > closes[reach.head[k]]]
+
+
+def _unloading_h(reach: Reach, link: int) -> float:
+    return float(reach.problem.prices.handlings.time_h[reach.unloading[link]])
+
+
+def _latest_due(reach: Reach, link: int) -> float:
+    if reach.head[link] != reach.problem.destination:
+        return reach.latest[link]
+    return reach.latest[link] + longest_wait(reach, reach.head[link]) + _unloading_h(reach, link)
+
+
+def _due(block: Block, reach: Reach, link: int) -> Any:
+    """The clock that the window at a link's end is held against, if the link is used."""
+    if reach.head[link] != reach.problem.destination:
+        return block.arrival[link]
+    unloaded = block.arrival[link] + _unloading_h(reach, link) * block.use[link]
+    return unloaded + or_zero(block.gate_share, link)
 
 
 def add_clock(block: Block, reach: Reach) -> tuple[Any, Any]:
     """Add arrival times and all that hangs on them. Returns the penalties a tonne, and the wait."""
-    order = reach.problem.order
+    problem, prices = reach.problem, reach.problem.prices
     block.arrival = pyo.Var(reach.links, domain=pyo.NonNegativeReals)
     block.arrival_floor = pyo.Constraint(
-        reach.links, rule=lambda _, k: block.arrival[k] >= reach.earliest[k] * block.use[k]
+        reach.links,
+        rule=reach.paced(lambda k: block.arrival[k] >= reach.earliest[k] * block.use[k]),
     )
     block.arrival_ceiling = pyo.Constraint(
-        reach.links, rule=lambda _, k: block.arrival[k] <= reach.latest[k] * block.use[k]
+        reach.links, rule=reach.paced(lambda k: block.arrival[k] <= reach.latest[k] * block.use[k])
     )
+    block.early = pyo.Var(_may_be_early(reach), domain=pyo.NonNegativeReals)
+    block.late = pyo.Var(_may_be_late(reach), domain=pyo.NonNegativeReals)
+    # By how much goods must miss a gate or a vehicle's departure: a MILP has no "strictly later".
+    block.margin = pyo.Param(initialize=0.0, mutable=True)
+    gate_h = add_gates(block, reach, lambda node: _clock_in(block, reach, node))
     _add_windows(block, reach)
-    if order.waits:
-        _pin_earliness(block, reach)
-    _add_timetables(block, reach)
-    block.clock_flow = pyo.Constraint(
-        [reach.problem.origin, *reach.stops], rule=lambda _, node: _clock_flow(block, reach, node)
-    )
-
-    early_h, late_h, idle_h = (
-        pyo.quicksum(v.values()) for v in (block.early, block.late, block.idle)
-    )
-    penalties = order.storage_cost_per_t_h * (early_h + idle_h) + order.late_cost_per_t_h * late_h
-    return penalties, idle_h + (early_h if order.waits else 0.0)
-
-
-def _clock_flow(block: Block, reach: Reach, node: int) -> Any:
-    """The clock that leaves a node is the clock that came in, plus what happened there."""
-    problem = reach.problem
-    departure = block.zero + sum(
-        block.arrival[k] - reach.hours[k] * block.use[k] for k in reach.leaving[node]
-    )
-    idle = sum(block.idle[k] for k in reach.leaving[node] if k in reach.departures)
-    if node == problem.origin:
-        return departure == idle
-    ready = sum(block.arrival[k] for k in reach.entering[node])
     if problem.order.waits:
-        ready += sum(block.early[k] for k in reach.entering[node] if k in block.early)
-    for change in reach.changes[node]:
-        hours = float(problem.network.transfers.time_h[reach.change_cell(change)])
-        ready += hours * block.change[change]
-    return departure == ready + idle
+        _pin_earliness(block, reach)
+    add_departures(block, reach)
+    if reach.limits.reached():
+        return 0.0, 0.0
+    block.clock_flow = pyo.Constraint(
+        [problem.origin, *reach.stops],
+        rule=reach.paced(lambda node: _clock_flow(block, reach, node, gate_h.get(node, 0.0))),
+    )
+
+    early_h, late_h, dwell_h = (
+        pyo.quicksum(v.values()) for v in (block.early, block.late, block.dwell)
+    )
+    waits = [*gate_h.items(), *((reach.tail[link], idle) for link, idle in block.idle.items())]
+    penalties = prices.early * early_h + prices.late * late_h
+    penalties += pyo.quicksum(float(prices.waiting[node]) * hours for node, hours in waits)
+    waiting_h = pyo.quicksum(hours for _, hours in waits) + dwell_h
+    return penalties, waiting_h + (early_h if problem.order.waits else 0.0)
+
+
+def _clock_in(block: Block, reach: Reach, node: int) -> Any:
+    """The clock at which goods come to a node's gate, or 0 if they do not."""
+    links = reach.entering[node]
+    clock = block.zero + sum(block.arrival[k] for k in links)
+    if reach.problem.order.waits and node != reach.problem.destination:
+        clock += sum(or_zero(block.early, k) for k in links)
+    return clock
+
+
+def _clock_flow(block: Block, reach: Reach, node: int, gate_h: Any) -> Any:
+    """The clock that leaves a node is the clock that came in, plus what happened there."""
+    links, handling_h = reach.leaving[node], reach.problem.prices.handlings.time_h
+    departure = sum(block.arrival[k] - reach.hours[k] * block.use[k] for k in links)
+    waits = gate_h + sum(each[k] for each in (block.idle, block.dwell) for k in links if k in each)
+    if node == reach.problem.origin:
+        handlings = [(reach.loading[k], block.use[k]) for k in links]
+    else:
+        handlings = [
+            (reach.change_cell(c), made) for c, made in transfers_at(block, reach, node).items()
+        ]
+    handled = sum(float(handling_h[cell]) * made for cell, made in handlings)
+    return departure == _clock_in(block, reach, node) + handled + waits
 
 
 def _add_windows(block: Block, reach: Reach) -> None:
-    opens, closes = reach.opens, reach.closes
-    early, late = _may_be_early(reach), _may_be_late(reach)
-    block.early = pyo.Var(early, domain=pyo.NonNegativeReals)
-    block.late = pyo.Var(late, domain=pyo.NonNegativeReals)
-    block.earliness = pyo.Constraint(
-        early,
-        rule=lambda _, k: block.early[k] >= opens[reach.head[k]] * block.use[k] - block.arrival[k],
-    )
-    block.lateness = pyo.Constraint(
-        late,
-        rule=lambda _, k: block.late[k] >= block.arrival[k] - closes[reach.head[k]] * block.use[k],
-    )
+    """No window applies to goods that stay aboard."""
+
+    def earliness(k: int) -> Any:
+        aboard = aboard_at(block, reach, reach.head[k], k)
+        counted = block.use[k] if aboard is None else block.use[k] - aboard
+        return block.early[k] >= reach.opens[reach.head[k]] * counted - _due(block, reach, k)
+
+    def lateness(k: int) -> Any:
+        closes, aboard = reach.closes[reach.head[k]], aboard_at(block, reach, reach.head[k], k)
+        excused = 0.0 if aboard is None else (reach.latest[k] - closes) * aboard
+        return block.late[k] >= _due(block, reach, k) - closes * block.use[k] - excused
+
+    block.earliness = pyo.Constraint(list(block.early), rule=reach.paced(earliness))
+    block.lateness = pyo.Constraint(list(block.late), rule=reach.paced(lateness))
 
 
 def _pin_earliness(block: Block, reach: Reach) -> None:
     """Goods that wait move on at `open`, not later, so their earliness must be exact."""
     early = list(block.early)
     opens = {k: reach.opens[reach.head[k]] for k in early}
+    stays = {
+        k: each for k in early if (each := aboard_at(block, reach, reach.head[k], k)) is not None
+    }
     block.waits = pyo.Var(early, domain=pyo.Binary)
-    block.wait_if_used = pyo.Constraint(early, rule=lambda _, k: block.waits[k] <= block.use[k])
-    block.wait_if_early = pyo.Constraint(
-        early, rule=lambda _, k: block.early[k] <= (opens[k] - reach.earliest[k]) * block.waits[k]
+
+    def wait_until_open(k: int) -> Any:
+        otherwise = _latest_due(reach, k) * (block.use[k] - block.waits[k])
+        return _due(block, reach, k) + block.early[k] <= opens[k] * block.waits[k] + otherwise
+
+    block.wait_if_used = pyo.Constraint(
+        early, rule=reach.paced(lambda k: block.waits[k] <= block.use[k])
     )
-    block.wait_until_open = pyo.Constraint(
+    block.wait_unless_aboard = pyo.Constraint(
+        list(stays), rule=reach.paced(lambda k: block.waits[k] + stays[k] <= 1)
+    )
+    block.wait_if_early = pyo.Constraint(
         early,
-        rule=lambda _, k: (
-            block.arrival[k] + block.early[k]
-            <= opens[k] * block.waits[k] + reach.latest[k] * (block.use[k] - block.waits[k])
+        rule=reach.paced(
+            lambda k: block.early[k] <= (opens[k] - reach.earliest[k]) * block.waits[k]
         ),
     )
-
-
-def _add_timetables(block: Block, reach: Reach) -> None:
-    timetabled, release = list(reach.departures), reach.problem.order.release_h
-    hours = {link: [hour - release for hour in reach.departures[link]] for link in timetabled}
-    runs = [(link, run) for link in timetabled for run in range(len(hours[link]))]
-    block.depart = pyo.Var(runs, domain=pyo.Binary)
-    block.idle = pyo.Var(timetabled, domain=pyo.NonNegativeReals)
-
-    def taken(link: int, values: list[float]) -> Any:
-        return pyo.quicksum(value * block.depart[link, run] for run, value in enumerate(values))
-
-    block.one_departure = pyo.Constraint(
-        timetabled, rule=lambda _, k: taken(k, [1.0] * len(hours[k])) == block.use[k]
-    )
-    block.timetable = pyo.Constraint(
-        timetabled,
-        rule=lambda _, k: block.arrival[k] == taken(k, [h + reach.hours[k] for h in hours[k]]),
-    )
-    block.idle_if_used = pyo.Constraint(
-        timetabled,
-        rule=lambda _, k: block.idle[k] <= taken(k, [max(h, 0.0) for h in hours[k]]),
-    )
+    block.wait_until_open = pyo.Constraint(early, rule=reach.paced(wait_until_open))

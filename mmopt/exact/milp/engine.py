@@ -9,7 +9,7 @@ import pyomo.environ as pyo
 from mmopt.exact.engine import Found
 from mmopt.exact.milp.boxes import box_front
 from mmopt.exact.milp.formulation import build, decisions, read_choice
-from mmopt.exact.milp.highs import PYOMO_LOCK, Cap, Program, combine
+from mmopt.exact.milp.highs import PYOMO_LOCK, Cap, Linear, Program, combine
 from mmopt.exact.milp.reach import Reach
 from mmopt.limits import Limits
 from mmopt.problem.evaluator import evaluate_choice
@@ -20,6 +20,9 @@ from mmopt.tradeoff.objective import CRITERIA, Objective
 
 # At smaller weights the solver's tolerance could let a dominated route pass as optimal.
 _TELLING_WEIGHT = 1e-3
+# Where the solver is blind to more of Z than this, the routes in doubt are priced one by one.
+_Z_RESOLUTION = 1e-7
+_SOLVER_NOISE = 1e-11
 
 
 class Ceiling(NamedTuple):
@@ -29,7 +32,7 @@ class Ceiling(NamedTuple):
     limit: float
 
     def admits(self, route: Route) -> bool:
-        return bool(at_most(self.objective.blend(route.totals), self.limit))
+        return self.objective.at_most(self.objective.blend(route.totals), self.limit)
 
     def just_misses(self, route: Route) -> bool:
         return not self.admits(route) and self.objective.blend(route.totals) <= _widen(self.limit)
@@ -37,12 +40,16 @@ class Ceiling(NamedTuple):
 
 class MilpEngine:
     def __init__(self, problem: Problem, limits: Limits) -> None:
-        reach = Reach(problem)
+        started, reach = limits.elapsed, Reach(problem, limits=limits)
         with PYOMO_LOCK:
             model = pyo.ConcreteModel()
-            build(model, reach)
+            if not limits.reached():
+                build(model, reach)
+        # Compiling takes about as long as building did, and cannot be stopped half way.
+        if limits.remaining <= limits.elapsed - started:
+            limits.expire()
         self._attach(model, reach, limits)
-        if (walk := reach.fastest_walk()) is not None:
+        if (walk := reach.fastest.walk()) is not None:
             guess = evaluate_choice(problem, walk)
             if guess.feasible:
                 self._known[guess] = None
@@ -56,10 +63,14 @@ class MilpEngine:
 
     def _attach(self, model: Any, reach: Reach, limits: Limits) -> None:
         self._model, self._reach, self._limits = model, reach, limits
-        self._program = Program(model)
-        self._totals = [self._program.linear(each) for each in (model.cost, model.time, model.co2)]
         # Every feasible route met so far, with the solver's values for it if it came from there.
         self._known: dict[Route, Floats | None] = {}
+        self._totals: list[Linear] = []
+        if not limits.reached():
+            self._program = Program(model)
+            self._totals = [
+                self._program.linear(each) for each in (model.cost, model.time, model.co2)
+            ]
 
     def load(self, route: Route) -> None:
         """Put a route that was found into the Pyomo variables."""
@@ -99,7 +110,9 @@ class MilpEngine:
             rival = self.minimise(objective, ceilings, [*barred, route.choice], cutoff=value)
             if rival.proven and not rival.routes:
                 return Found([route], True, first.bound)
-            if not rival.routes or at_most(value, objective.blend(rival.routes[0].totals)):
+            if not rival.routes or objective.at_most(
+                value, objective.blend(rival.routes[0].totals)
+            ):
                 break
             route = rival.routes[0]  # with extreme figures, HiGHS can be wrong the first time
         held = [*ceilings, Ceiling(objective, objective.blend(route.totals))]
@@ -124,12 +137,6 @@ class MilpEngine:
         a little too low. Such a route is barred and the solve repeated, until the evaluator's
         figure for the best route meets the solver's bound.
         """
-        target = combine(objective.rates, self._totals)
-        caps = [self._cap(ceiling) for ceiling in ceilings] + [self._bar(each) for each in barred]
-        # A route just beyond a ceiling would trip the solver's tolerances, so it is barred.
-        caps += [
-            self._bar(r.choice) for r in self._known if any(c.just_misses(r) for c in ceilings)
-        ]
         wanted = [*ceilings, Ceiling(objective, cutoff)]
 
         def best_known() -> list[Route]:
@@ -141,8 +148,18 @@ class MilpEngine:
             ]
             return objective.rank(fit)[:1]
 
+        if self._limits.reached():
+            return Found(best_known(), False)
+        target = combine(objective.rates, self._totals)
+        caps = [self._cap(ceiling) for ceiling in ceilings] + [self._bar(each) for each in barred]
+        # A route just beyond a ceiling would trip the solver's tolerances, so it is barred.
+        caps += [
+            self._bar(r.choice) for r in self._known if any(c.just_misses(r) for c in ceilings)
+        ]
         while self._reach.links:
-            outcome = self._program.minimise(target, self._limits, caps, cutoff=_widen(cutoff))
+            outcome = self._program.minimise(
+                target, self._limits, caps, cutoff=_widen(cutoff), unit=1 / objective.scale
+            )
             if outcome.values is None:
                 return Found(best_known(), outcome.finished, max(outcome.bound, 0.0))
             self._program.load(outcome.values)
@@ -151,8 +168,13 @@ class MilpEngine:
                 self._known[route] = outcome.values
             best = best_known()
             value = objective.blend(best[0].totals) if best else _widen(cutoff)
-            if not outcome.finished or at_most(value, outcome.bound + outcome.resolution):
-                return Found(best, outcome.finished, max(outcome.bound, 0.0))
+            doubt = outcome.resolution + _SOLVER_NOISE * abs(value)
+            if objective.weights and doubt * objective.scale > _Z_RESOLUTION:
+                is_best = objective.at_most(value, outcome.bound - doubt)
+            else:
+                is_best = at_most(value, outcome.bound + outcome.resolution)
+            if is_best or not outcome.finished:
+                return Found(best, outcome.finished, max(min(outcome.bound, value), 0.0))
             caps.append(self._bar(choice))
         return Found([], True)
 

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
+import pyomo.environ as pyo
 from pyomo.opt import ProblemFormat
 
 from mmopt.exact.milp.highs import PYOMO_LOCK
@@ -33,7 +34,12 @@ def export(model: Any, reach: Reach, path: PathLike, inputs: Iterable[PathLike] 
         f"{_COMMENT_MARKS[suffix]} {json.dumps(line)[1:-1][:200]}\n" for line in legend
     )
     with atomic_path(path, inputs=inputs) as draft, PYOMO_LOCK:
-        model.write(
-            str(draft), format=_FORMATS[suffix], io_options={"symbolic_solver_labels": True}
-        )
+        # Minimising is the default in MPS, and GLPK rejects the section that would say so.
+        sense = {"skip_objective_sense": _minimises(model)} if suffix == ".mps" else {}
+        options = {"symbolic_solver_labels": True, **sense}
+        model.write(str(draft), format=_FORMATS[suffix], io_options=options)
         draft.write_text(comments + draft.read_text())
+
+
+def _minimises(model: Any) -> bool:
+    return all(each.is_minimizing() for each in model.component_data_objects(pyo.Objective, True))

@@ -8,11 +8,11 @@ import networkx as nx
 import pyomo.environ as pyo
 
 from mmopt.exact.milp.clock import add_clock, needs_clock
-from mmopt.exact.milp.reach import Reach
-from mmopt.problem.numeric import Floats
+from mmopt.exact.milp.handling import add_vehicles, count_of, transfers_at
+from mmopt.exact.milp.reach import Block, Reach
+from mmopt.problem.numeric import Floats, at_most
 from mmopt.problem.route import Choice
-
-Block = Any  # Pyomo has no type annotations
+from mmopt.problem.timetable import Span
 
 # Links quicker than this could hide a subtour inside the solver's tolerance on the clock.
 _INSTANT_H = 1e-4
@@ -20,31 +20,42 @@ _INSTANT_H = 1e-4
 
 def build(block: Block, reach: Reach) -> None:
     """Add the order's variables and constraints, and the expressions `cost`, `time` and `co2`."""
-    problem, order = reach.problem, reach.problem.order
-    links, transfers = problem.network.links, problem.network.transfers
-    changes = list(itertools.chain(*reach.changes.values()))
+    order, prices = reach.problem.order, reach.problem.prices
     block.use = pyo.Var(reach.links, domain=pyo.Binary)
     # Integral whenever `use` is, so there is no need to branch on it.
-    block.change = pyo.Var(changes, bounds=(0, 1))
+    block.change = pyo.Var(list(itertools.chain(*reach.changes.values())), bounds=(0, 1))
     # Starts a sum that may have no terms, which Pyomo would refuse in a constraint.
     block.zero = pyo.Var(bounds=(0, 0))
     _add_flow(block, reach)
+    add_vehicles(block, reach)
+    _add_via(block, reach)
+    if reach.limits.reached():
+        return
+    penalties, waiting_h = add_clock(block, reach) if needs_clock(reach) else (0.0, 0.0)
+    transfers = [each for node in reach.stops for each in transfers_at(block, reach, node).items()]
+    cells = [reach.change_cell(change) for change, _ in transfers]
+    variables = [*block.use.values(), *(variable for _, variable in transfers)]
 
-    def total(per_link: Floats, per_change: Floats) -> Any:
-        terms = [(float(per_link[link]), block.use[link]) for link in reach.links]
-        terms += [(float(per_change[reach.change_cell(c)]), block.change[c]) for c in changes]
+    def total(by_link: Floats, by_cell: Floats) -> Any:
+        with_ends = by_link + by_cell[reach.loading] + by_cell[reach.unloading]
+        rates = (
+            []
+            if reach.limits.reached()
+            else [*with_ends[reach.links].tolist(), *by_cell[cells].tolist()]
+        )
+        terms = zip(rates, variables, strict=False)
         return pyo.quicksum((rate * var for rate, var in terms if rate), start=block.zero)
 
-    penalties, waiting_h = add_clock(block, reach) if needs_clock(reach) else (0.0, 0.0)
-    cost_per_t = total(links.cost_per_t, transfers.cost_per_t) + penalties
-    block.cost = pyo.Expression(expr=order.tonnes * cost_per_t)
-    block.time = pyo.Expression(expr=total(links.time_h, transfers.time_h) + waiting_h)
-    block.co2 = pyo.Expression(
-        expr=order.tonnes * total(links.co2_kg_per_t, transfers.co2_kg_per_t)
-    )
+    cost, time_h, co2 = map(total, prices.links[:3], prices.handlings[:3])
+    block.cost = pyo.Expression(expr=order.tonnes * (cost + penalties))
+    block.time = pyo.Expression(expr=time_h + waiting_h)
+    block.co2 = pyo.Expression(expr=order.tonnes * co2)
 
     if order.earliest_h > order.release_h:
         block.earliest = pyo.Constraint(expr=block.time >= order.earliest_h - order.release_h)
+    if order.max_transfers is not None:
+        made = pyo.quicksum((variable for _, variable in transfers), start=block.zero)
+        block.max_transfers = pyo.Constraint(expr=made <= order.max_transfers)
     for name, amount, limit in (
         ("deadline", block.time, order.deadline_h - order.release_h),
         ("cost_budget", block.cost, order.max_cost),
@@ -52,11 +63,6 @@ def build(block: Block, reach: Reach) -> None:
     ):
         if limit < math.inf:
             block.add_component(name, pyo.Constraint(expr=amount <= limit))
-
-
-def count_of(block: Block, links: list[int]) -> Any:
-    """How many of these links the route uses."""
-    return pyo.quicksum(block.use[link] for link in links) if links else block.zero
 
 
 def _add_flow(block: Block, reach: Reach) -> None:
@@ -67,20 +73,48 @@ def _add_flow(block: Block, reach: Reach) -> None:
     )
     block.visit_once = pyo.Constraint(
         [node for node in reach.stops if len(reach.entering[node]) > 1],
-        rule=lambda _, node: count_of(block, reach.entering[node]) <= 1,
+        rule=reach.paced(lambda node: count_of(block, reach.entering[node]) <= 1),
     )
 
     def balance(links_at: dict[int, list[int]], side: int) -> Any:
-        def rule(_: Block, node: int, mode: int) -> Any:
+        def rule(node: int, mode: int) -> Any:
             links = [link for link in links_at[node] if reach.mode[link] == mode]
             changes = (block.change[c] for c in reach.changes[node] if c[side] == mode)
             return count_of(block, links) == sum(changes)
 
-        pairs = {(node, reach.mode[link]) for node in reach.stops for link in links_at[node]}
-        return pyo.Constraint(sorted(pairs), rule=rule)
+        stops = [] if reach.limits.reached() else reach.stops
+        pairs = {(node, reach.mode[link]) for node in stops for link in links_at[node]}
+        return pyo.Constraint(sorted(pairs), rule=reach.paced(rule))
 
     block.flow_in = balance(reach.entering, side=1)
     block.flow_out = balance(reach.leaving, side=2)
+
+
+def _add_via(block: Block, reach: Reach) -> None:
+    """One unit flows along the route from the origin to each `via` node in turn, and to the end."""
+    problem = reach.problem
+    if not (stops := [problem.network.nodes.position(node) for node in problem.order.stops]):
+        return
+    ends = list(itertools.pairwise([problem.origin, *stops, problem.destination]))
+    stretches = range(len(ends))
+    block.stretch = pyo.Var(stretches, reach.links, domain=pyo.NonNegativeReals)
+
+    def via_flow(stretch: int, node: int) -> Any:
+        leaving, entering = (
+            sum(block.stretch[stretch, link] for link in links.get(node, ()))
+            for links in (reach.leaving, reach.entering)
+        )
+        start, end = ends[stretch]
+        return block.zero + leaving - entering == (node == start) - (node == end)
+
+    nodes = sorted({*reach.stops, *itertools.chain(*ends)})
+    block.via_flow = pyo.Constraint(stretches, nodes, rule=reach.paced(via_flow))
+    block.via_if_used = pyo.Constraint(
+        reach.links,
+        rule=reach.paced(
+            lambda k: sum(block.stretch[each, k] for each in stretches) <= block.use[k]
+        ),
+    )
 
 
 def forbid_subtours(block: Block, reach: Reach) -> None:
@@ -122,8 +156,8 @@ def read_choice(block: Block, reach: Reach) -> Choice:
     node = reach.problem.origin
     while node != reach.problem.destination:
         link = max(reach.leaving[node], key=lambda link: block.use[link].value)
-        hours = reach.departures.get(link, [])
-        taken = [hour for run, hour in enumerate(hours) if block.depart[link, run].value > 0.5]
+        spans = enumerate(reach.departures.get(link, []))
+        taken = [start for run, (start, _) in spans if block.depart[link, run].value > 0.5]
         links.append(link)
         departures.append(taken[0] if taken else None)
         node = reach.head[link]
@@ -139,5 +173,6 @@ def decisions(block: Block, reach: Reach, choice: Choice) -> list[Any]:
     ]
 
 
-def _run(departures_h: list[float], hour: float) -> int:
-    return min(range(len(departures_h)), key=lambda run: abs(departures_h[run] - hour))
+def _run(spans: list[Span], hour: float) -> int:
+    """The span that began last by this hour."""
+    return max(run for run, (start, _) in enumerate(spans) if at_most(start, hour))

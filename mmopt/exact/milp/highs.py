@@ -22,6 +22,10 @@ PYOMO_LOCK = threading.RLock()
 _RESOLUTION = 1e-6
 # Small objectives, such as Z, are magnified until their largest coefficient is this.
 _LEAST_MAGNITUDE = 1e4
+# They are magnified further, up to this, while the figure that users see is blurred.
+_MOST_MAGNITUDE = 1e9
+# HiGHS refuses a coefficient of this size in a row, and calls a far larger cost infinite.
+_TOO_LARGE = 1e15
 
 # Tried in turn when HiGHS finds that its own solution misses its tolerances.
 _FALLBACKS: tuple[dict[str, float | str], ...] = (
@@ -109,12 +113,16 @@ class Program:
         start: Floats | None = None,
         good_enough: float = -math.inf,
         gap: float = 0.0,
+        unit: float = 1.0,
     ) -> Outcome:
-        """Solve to `gap`, or until a solution is `good_enough`. Skip all worse than `cutoff`."""
+        """Solve to `gap`, or until a solution is `good_enough`. Skip all worse than `cutoff`.
+
+        `unit` is the amount of the objective that its user sees as 1.
+        """
         if limits.reached():
             return Outcome(None, False, -math.inf)
         largest = float(np.abs(objective.coefficients).max(initial=0.0)) or 1.0
-        factor = max(1.0, _LEAST_MAGNITUDE / largest)
+        factor = max(1.0, _LEAST_MAGNITUDE / largest, min(100 / unit, _MOST_MAGNITUDE / largest))
         highs = self._highs(objective, factor, caps, limits, self._integral)
         _set_options(
             highs,
@@ -124,7 +132,9 @@ class Program:
             objective_target=good_enough * factor,
         )
         if start is not None:
-            highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
+            _check(
+                highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start), start
+            )
         highs.run()
         for options in _FALLBACKS:
             if highs.getModelStatus() == _Status.kSolveError:
@@ -168,11 +178,13 @@ class Program:
         lp.a_matrix_.start_, lp.a_matrix_.index_ = matrix.indptr, matrix.indices
         lp.a_matrix_.value_ = matrix.data
         lp.integrality_ = [highspy.HighsVarType(kind) for kind in integral.tolist()]
-        highs.passModel(lp)
+        _check(highs.passModel(lp), matrix.data, objective.coefficients * factor)
         for amount, limit in caps:
             columns = np.flatnonzero(amount.coefficients).astype(np.int32)
             rates = amount.coefficients[columns]
-            highs.addRow(-np.inf, limit - amount.constant, len(columns), columns, rates)
+            _check(
+                highs.addRow(-np.inf, limit - amount.constant, len(columns), columns, rates), rates
+            )
 
         # Python runs its Ctrl-C handler only while Python code runs, as it does in this callback.
         def check_in(event: Any) -> None:
@@ -199,6 +211,19 @@ def _standard_form(model: Any) -> Any:
         return compiler.write(model, **mixed)
     except ValueError as error:
         raise InputError(f"HiGHS solves linear models only. Pyomo says: {error}") from error
+
+
+def _check(status: Any, *coefficients: Floats) -> None:
+    largest = max(float(np.abs(each).max(initial=0.0)) for each in coefficients)
+    if largest >= _TOO_LARGE:
+        raise InputError(
+            f"The MILP has a coefficient of {largest:g}, which is too large for HiGHS. "
+            "Give the costs, times or CO2 in larger units, or use method search."
+        )
+    if status == highspy.HighsStatus.kError:
+        raise InputError(
+            "HiGHS refuses the model. Look for NaN or infinity in any constraint of your own."
+        )
 
 
 def _set_options(highs: Any, **options: float | str) -> None:

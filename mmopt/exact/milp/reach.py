@@ -1,76 +1,108 @@
 """Which links can be on a feasible route, and between which hours each can arrive."""
 
 import itertools
+import math
 from collections import defaultdict
+from collections.abc import Callable
+from typing import Any
 
-import networkx as nx
 import numpy as np
+import pyomo.environ as pyo
 
+from mmopt.exact.milp.fastest import FastestTimes, possible_changes
+from mmopt.limits import Limits
+from mmopt.problem.errors import InputError
 from mmopt.problem.model import Problem
-from mmopt.problem.numeric import at_most
-from mmopt.problem.route import Choice
+from mmopt.problem.numeric import Ints, at_most
+from mmopt.problem.timetable import Span
+from mmopt.problem.transfers import ENDS
 
+Block = Any  # Pyomo has no type annotations
 Change = tuple[int, int, int]  # node, mode before, mode after; staying in a mode counts
+
+_MOST_DEPARTURES = 200_000
 
 
 class Reach:
     """The part of the network that the MILP needs.
 
-    A link is dropped if it lacks capacity, enters the origin, leaves the destination, or if even
-    the fastest way through it misses the deadline or every departure.
+    A link is dropped if the order may not use it, if it enters the origin or leaves the
+    destination, or if even the fastest way through it misses the deadline or every departure.
 
-    `departures` are on the clock. All other hours count from the release, which keeps the
-    solver's coefficients small.
+    `departures` are spans of the clock. All other hours count from the release, which keeps the
+    solver's coefficients small. Once `limits` are reached, what is built from this is incomplete.
     """
 
-    def __init__(self, problem: Problem, horizon_h: float | None = None) -> None:
-        self.problem = problem
-        links, order = problem.network.links, problem.order
-        self.tail, self.head, self.mode, self.hours = (
-            column.tolist() for column in (links.tail, links.head, links.mode, links.time_h)
+    def __init__(
+        self, problem: Problem, horizon_h: float | None = None, limits: Limits | None = None
+    ) -> None:
+        self.problem, self.limits = problem, limits or Limits(math.inf)
+        links, prices, order = problem.network.links, problem.prices, problem.order
+        self.tail, self.head, self.mode, self.vehicle, self.hours = (
+            column.tolist()
+            for column in (links.tail, links.head, links.mode, links.vehicle, prices.links.time_h)
         )
-        onward = (links.head != problem.origin) & (links.tail != problem.destination)
-        self._keep(np.flatnonzero(problem.roomy_links & onward).tolist())
         self.opens = (problem.open_h - order.release_h).tolist()
         self.closes = (problem.close_h - order.release_h).tolist()
-        self._graph = self._timed_graph()
-        since_start = nx.single_source_dijkstra_path_length(self._graph, "start")
-        to_end = nx.single_source_dijkstra_path_length(self._graph.reverse(copy=False), "end")
-        horizon = horizon_h or self._horizon()
+        if order.waits:
+            held_until = order.earliest_h - order.release_h
+            self.opens[problem.destination] = max(self.opens[problem.destination], held_until)
+
+        # By link: the cells of the loading before it and the unloading after it, if any.
+        cell = problem.network.transfers.cell
+        self.loading = np.where(
+            links.tail == problem.origin, cell(links.tail, ENDS, links.mode), -1
+        )
+        self.unloading = np.where(
+            links.head == problem.destination, cell(links.head, links.mode, ENDS), -1
+        )
+        usable = (
+            prices.usable_links
+            & (links.head != problem.origin)
+            & (links.tail != problem.destination)
+        )
+        usable &= prices.usable_handlings[self.loading] & prices.usable_handlings[self.unloading]
+        candidates = np.flatnonzero(usable)
+        self.fastest = FastestTimes(problem, candidates)
+        horizon = horizon_h or self._horizon(candidates)
 
         self.earliest: dict[int, float] = {}
         self.latest: dict[int, float] = {}
-        self.departures: dict[int, list[float]] = {}
-        for link in self.links:
-            leaving, arriving = self._ends(link)
-            if leaving in since_start and arriving in to_end:
-                latest = min(order.deadline_h - to_end[arriving], horizon)
-                self._admit(link, since_start[leaving], latest)
+        self.departures: dict[int, list[Span]] = {}
+        columns = (candidates, self.fastest.before, self.fastest.after)
+        for link, before_h, after_h in zip(*(each.tolist() for each in columns), strict=True):
+            if before_h + after_h < math.inf:
+                self._admit(link, before_h, min(order.deadline_h - after_h, horizon))
         self._keep(list(self.earliest))
 
-    def change_cell(self, change: Change) -> tuple[int, int, int]:
-        """Where the arrays of `Transfers` hold a change's terms."""
-        node, before, after = change
-        return int(self.problem.network.transfers.tariff[node]), before, after
+    def change_cell(self, change: Change) -> int:
+        """Where the order's prices hold a change's terms."""
+        return int(self.problem.network.transfers.cell(*change))
 
-    def fastest_walk(self) -> Choice | None:
-        """A first guess at a route, blind to timetables and to visiting a node twice."""
-        if not self.links:
-            return None
-        path = nx.dijkstra_path(self._graph, "start", "end")
-        edges = (self._graph.edges[pair] for pair in itertools.pairwise(path))
-        return Choice(tuple(edge["link"] for edge in edges if "link" in edge))
+    def paced(self, rule: Callable[..., Any]) -> Callable[..., Any]:
+        """A Pyomo rule from a function of the index. It makes no more rows once time is up."""
+        return lambda _, *index: pyo.Constraint.Skip if self.limits.reached() else rule(*index)
 
     def _admit(self, link: int, ready_h: float, latest_h: float) -> None:
         hours, release = self.hours[link], self.problem.order.release_h
-        if (timetable := self.problem.network.timetable(link)) is not None:
-            if departures := timetable.departures_between(release + ready_h, latest_h - hours):
-                self.departures[link] = departures
-                self.earliest[link] = departures[0] - release + hours
-                self.latest[link] = departures[-1] - release + hours
-        elif at_most(release + ready_h + hours, latest_h):
-            self.earliest[link] = ready_h + hours
-            self.latest[link] = max(latest_h - release, ready_h + hours)
+        if (timetable := self.problem.network.timetable(link)) is None:
+            if at_most(release + ready_h + hours, latest_h):
+                self.earliest[link] = ready_h + hours
+                self.latest[link] = max(latest_h - release, ready_h + hours)
+            return
+        onward = timetable.spans_from(release + ready_h)
+        in_time = itertools.takewhile(lambda span: at_most(span[0], latest_h - hours), onward)
+        spans = list(itertools.islice(in_time, 1 if self.limits.reached() else _MOST_DEPARTURES))
+        if len(spans) == _MOST_DEPARTURES:
+            raise InputError(
+                f"The MILP would need over {_MOST_DEPARTURES:,} departures of "
+                f"{self.problem.network.describe_link(link)}. Give it a longer period_h or a span, "
+                "or use method search."
+            )
+        if spans:
+            self.departures[link] = spans
+            self.earliest[link] = spans[0][0] - release + hours
+            self.latest[link] = max(end for _, end in spans) - release + hours
 
     def _keep(self, links: list[int]) -> None:
         self.links = links
@@ -81,50 +113,31 @@ class Reach:
             self.leaving[self.tail[link]].append(link)
         ends = {self.problem.origin, self.problem.destination}
         self.stops = sorted((self.entering.keys() | self.leaving.keys()) - ends)
-        roomy = self.problem.roomy_transfers
-        self.changes: dict[int, list[Change]] = {
-            node: [
-                (node, before, after)
-                for before in sorted({self.mode[link] for link in self.entering[node]})
-                for after in sorted({self.mode[link] for link in self.leaving[node]})
-                if roomy[self.change_cell((node, before, after))]
-            ]
-            for node in self.stops
-        }
+        self.changes: dict[int, list[Change]] = {node: [] for node in self.stops}
+        for node, before, after in possible_changes(self.problem, np.array(links, int)).tolist():
+            self.changes[node].append((node, before, after))
 
-    def _ends(self, link: int) -> tuple[object, object]:
-        tail, head, mode = self.tail[link], self.head[link], self.mode[link]
-        return ("leave", tail, mode), ("arrive", head, mode)
-
-    def _timed_graph(self) -> nx.DiGraph:
-        graph = nx.DiGraph()
-        graph.add_nodes_from(["start", "end"])
-        # Of parallel links the fastest is added last, and so remains.
-        for link in sorted(self.links, key=self.hours.__getitem__, reverse=True):
-            graph.add_edge(*self._ends(link), weight=self.hours[link], link=link)
-        for node, before, after in itertools.chain(*self.changes.values()):
-            hours = self.problem.network.transfers.time_h[self.change_cell((node, before, after))]
-            graph.add_edge(("arrive", node, before), ("leave", node, after), weight=float(hours))
-        for link in self.leaving[self.problem.origin]:
-            graph.add_edge("start", self._ends(link)[0], weight=0.0)
-        for link in self.entering[self.problem.destination]:
-            graph.add_edge(self._ends(link)[1], "end", weight=0.0)
-        return graph
-
-    def _horizon(self) -> float:
+    def _horizon(self, candidates: Ints) -> float:
         """A clock by which some best route has ended, deadline or not.
 
-        Once every window has opened and every listed departure has passed, letting a departure
-        go gains nothing. From then on each node adds at most a change, a period and a link.
+        Once every window has opened and every listed departure has passed, each node adds at most
+        a wait for its gate, a handling, a period and a link to a route that lets no departure go.
+        Letting one go can then pay only where waiting is cheaper than elsewhere: at a node with a
+        price of its own, or aboard. It saves no more than all those waits.
         """
-        network, order = self.problem.network, self.problem.order
-        timetables = {link: table for link in self.links if (table := network.timetable(link))}
-        listed = [max(table.departures_h) for table in timetables.values()]
-        calm_from = max(order.release_h, order.earliest_h, self.problem.open_h.max(), *listed)
-        period = {link: table.period_h or 0.0 for link, table in timetables.items()}
-        longest = [
-            max(self.hours[link] + period.get(link, 0.0) for link in links)
-            for links in self.leaving.values()
-            if links
-        ]
-        return float(calm_from + sum(longest) + len(longest) * network.transfers.time_h.max())
+        network, order, prices = self.problem.network, self.problem.order, self.problem.prices
+        has_own_prices = bool(np.ptp(prices.waiting) or prices.waiting[0] != prices.early)
+        if has_own_prices and order.deadline_h < math.inf:
+            return order.deadline_h
+        calm_from = max(order.release_h, order.earliest_h, self.problem.open_h.max())
+        longest = np.zeros(len(network.nodes))
+        np.maximum.at(longest, network.links.tail[candidates], prices.links.time_h[candidates])
+        for link in candidates[network.links.timetabled[candidates]].tolist():
+            if (table := network.timetable(link)) is not None:
+                calm_from = max(calm_from, *(end for _, end in table.spans))
+                hours = self.hours[link] + (table.period_h or 0.0) + network.links.cutoff_h[link]
+                longest[self.tail[link]] = max(longest[self.tail[link]], hours)
+        stops = len(np.unique(network.links.tail[candidates])) + 1
+        gates = sum(gate.period_h or 0.0 for gate in network.gates.values())
+        onward = longest.sum() + gates + stops * prices.handlings.time_h.max()
+        return float(calm_from + onward * (2 if has_own_prices or network.has_vehicles else 1))

@@ -5,64 +5,71 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mmopt.exact.search.bounds import Bounds, bucket_of
-from mmopt.exact.search.dominance import Totals
 from mmopt.exact.search.store import Store
 from mmopt.graph.compiled import helper, plus_slack
+from mmopt.graph.guides import Bounds, Guide
 from mmopt.graph.states import CO2, COST, TIME
+from mmopt.graph.step import Totals
 from mmopt.graph.terms import Terms
 from mmopt.problem.numeric import Floats
 
 _FAR = 1e200  # infinity, but safe to multiply by zero
 
 
+class Bar(NamedTuple):
+    """What a route must beat: a blend below `low`, or up to `high` with lower totals in turn."""
+
+    low: float = math.inf
+    high: float = math.inf
+    totals: Totals = Totals(math.inf, math.inf, math.inf)
+
+
 class Aim(NamedTuple):
-    front: bool  # the Pareto front, rather than the routes that beat `bar`
-    # Labels are ordered by `share` × the bounds' `rates[lead]`, plus `rest` · the plain three.
-    lead: int
-    share: float
-    rest: tuple[float, float, float]
-    bar: Floats  # blend, cost, clock and CO2 that a route must beat, in that order of importance
-    epsilon: float
-    quota: int  # if above 0, a quick guess: each state is left only this often
+    """Labels are taken in the order of the guide's bound."""
+
+    guide: Guide
+    whole_front: bool = False  # every route that no other dominates, or else all that beat the bar
+    epsilon: float = 0.0
 
 
 @helper
 def _least(bounds: Bounds, floor: Floats, k: int, totals: Totals) -> float:
-    """The least that `rates[k]` · (cost, clock, CO2) can be at the destination."""
+    """The least that `rates[k]` · (cost, clock, CO2) can be at the goal."""
     rates = bounds.rates[k]
     return float(rates[0] * totals[0] + rates[1] * totals[1] + rates[2] * totals[2] + floor[k])
 
 
 @helper
 def priority(
-    terms: Terms, bounds: Bounds, aim: Aim, store: Store, state: int, totals: Totals, key: float
+    terms: Terms, aim: Aim, bar: Bar, store: Store, floor: Floats, totals: Totals, key: float
 ) -> tuple[float, float]:
     """A label's key, at least the `key` given and infinite if it is useless, and a tie-breaker."""
-    floor = bounds.floor[bucket_of(bounds, totals[TIME]), state]
     cost, clock, co2 = totals[0] + floor[COST], totals[1] + floor[TIME], totals[2] + floor[CO2]
     if clock == math.inf or clock > terms.deadline or cost > terms.max_cost or co2 > terms.max_co2:
         return math.inf, 0.0
-    rest = aim.rest[COST] * cost + aim.rest[TIME] * clock + aim.rest[CO2] * co2
-    key = max(key, aim.share * _least(bounds, floor, aim.lead, totals) + rest)
-    if not aim.front:
-        tie = clock if aim.lead == COST else cost
-        return key if _beats(aim.bar, (key, cost, clock, co2)) else math.inf, tie
+    guide = aim.guide
+    rest = guide.rest[COST] * cost + guide.rest[TIME] * clock + guide.rest[CO2] * co2
+    key = max(key, guide.share * _least(guide.bounds, floor, guide.lead, totals) + rest)
+    if not aim.whole_front:
+        tie = clock if guide.lead == COST else cost
+        return key if _beats(bar, key, Totals(cost, clock, co2)) else math.inf, tie
     # Goals are found cheapest first, so one that is as fast and as clean dominates.
     step = _steps_by(store, plus_slack(clock))
     if step > 0 and store.stairs[step - 1, 1] <= plus_slack(co2):
         return math.inf, 0.0
-    if len(floor) > 3:
-        key = _cost_under_stairs(terms, bounds, store, floor, totals, step, key)
+    if len(floor) > len(totals):
+        key = _cost_under_stairs(terms, guide.bounds, store, floor, totals, step, key)
     return key, clock + co2
 
 
 @helper
-def _beats(bar: Floats, least: tuple[float, float, float, float]) -> bool:
-    for at in range(4):
-        if least[at] > plus_slack(bar[at]):
+def _beats(bar: Bar, blend: float, least: Totals) -> bool:
+    if blend < bar.low or blend > bar.high:
+        return blend < bar.low
+    for at in range(len(least)):
+        if least[at] > plus_slack(bar.totals[at]):
             return False
-        if plus_slack(least[at]) < bar[at]:
+        if plus_slack(least[at]) < bar.totals[at]:
             return True
     return False
 
@@ -94,7 +101,7 @@ def _cost_under_stairs(
         if co2 <= totals[CO2] + floor[CO2]:
             break
         cost = key
-        for k in range(3, len(floor)):
+        for k in range(len(totals), len(floor)):
             rates = bounds.rates[k]
             allowed = plus_slack(rates[TIME] * clock + rates[CO2] * co2)
             excess = _least(bounds, floor, k, totals) - allowed
@@ -103,6 +110,7 @@ def _cost_under_stairs(
                 if cost >= cheapest:
                     break
         cheapest = min(cheapest, cost)
+        store.counts[0].work += 1
         if cheapest <= key:
             break
     return cheapest

@@ -1,92 +1,98 @@
-"""The compiled loop: take the most promising label, and extend it along every link."""
+"""The compiled loop: take the most promising label, and extend it along every arc."""
 
 import math
-from typing import NamedTuple
+from enum import IntEnum
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from mmopt.exact.search.aims import Aim, add_step, priority
-from mmopt.exact.search.bounds import Bounds
+from mmopt.exact.search.aims import Aim, Bar, add_step, priority
+from mmopt.exact.search.bounds import bucket_of
 from mmopt.exact.search.dominance import (
+    QUOTA,
     Dominance,
+    Sieve,
     carry_of,
+    compares_labels,
     is_dominated,
+    may_end_too_early,
     shelf_by_clock,
     shelve,
-    stamp_memory,
 )
-from mmopt.exact.search.store import NONE, Store
-from mmopt.graph.compiled import helper, kernel, plus_slack
-from mmopt.graph.heap import Records, drop_first, push
-from mmopt.graph.states import (
-    CO2,
-    COST,
-    START,
-    TIME,
-    Graph,
-    departure_after,
-    has_timetable,
-    next_departure,
+from mmopt.exact.search.memory import inherit_memory, remembers, stamp_latest
+from mmopt.exact.search.store import Store
+from mmopt.exact.search.tolls import Tolls, toll_at
+from mmopt.graph.compiled import NONE, helper, kernel
+from mmopt.graph.heap import drop_first, push
+from mmopt.graph.states import Graph
+from mmopt.graph.step import (
+    Totals,
+    arrival_after,
+    first_departure,
+    hours_waited,
+    is_timetabled,
+    later_departure,
+    patience,
+    put_totals,
+    step,
+    totals_of,
+    waiting_cost,
 )
 from mmopt.graph.terms import Terms
-from mmopt.problem.numeric import Floats, Ints
 
-FINISHED, PAUSED, FULL, GOAL = range(4)
+# After so many departures of an arc, a bookmark stands for the rest. No step then takes long.
+_DEPARTURES_AT_ONCE = 32
 
 
-class Tolls(NamedTuple):
-    """Extra costs on single departures, by which a joint plan prices their capacity."""
-
-    first: Ints  # by link; empty if there are no tolls
-    hours: Floats
-    prices: Floats
-    spare: int  # departures to try beyond the first good one, since other orders may fill them
+class Stop(IntEnum):
+    FINISHED = 0
+    PAUSED = 1
+    FULL = 2
+    GOAL = 3
 
 
 class Search(NamedTuple):
     graph: Graph
     terms: Terms
     tolls: Tolls
-    bounds: Bounds
     dominance: Dominance
     aim: Aim
+    bar: Bar
 
 
 @kernel
-def advance(search: Search, store: Store, pops: int) -> int:
-    """Work until `pops` labels in all have been taken, or there is another reason to return."""
+def advance(search: Search, store: Store, pops: int, work: int) -> Stop:
+    """Go on until the counts reach `pops` or `work`, or there is another reason to return."""
     counts = store.counts[0]
     while counts.heap > 0:
-        if counts.pops >= pops:
-            return PAUSED
+        if counts.pops >= pops or counts.work >= work:
+            return Stop.PAUSED
         label, key = store.heap[0].label, store.heap[0].key
-        if not search.aim.front and key > plus_slack(search.aim.bar[0]):
+        if key > search.bar.high:
             break
         if not _has_room(search, store, label):
-            return FULL
+            return Stop.FULL
         drop_first(store.heap, counts.heap)
         counts.heap -= 1
         counts.pops += 1
-        link = store.labels[label].link
-        if link != NONE and not _is_due(search, store, label, key):
+        state = store.labels[label].state
+        if state != NONE and not _is_due(search, store, label, key):
             continue
-        if link != NONE and search.graph.head[link] == search.terms.destination:
+        if state == search.graph.goal:
             _record_goal(search, store, label)
-            if not search.aim.front:
-                return GOAL
-        elif link == NONE or _survives(search, store, label):
+            if not search.aim.whole_front:
+                return Stop.GOAL
+        elif state == NONE or _survives(search, store, label):
             _extend(search, store, label, key)
-    return FINISHED
+    return Stop.FINISHED
 
 
 @helper
 def _has_room(search: Search, store: Store, label: int) -> bool:
-    graph, counts, link = search.graph, store.counts[0], store.labels[label].link
-    node = search.terms.origin if link == NONE else graph.head[link]
-    successors = graph.out_first[node + 1] - graph.out_first[node]
-    if len(graph.departures) > 0:
-        for at in range(graph.out_first[node], graph.out_first[node + 1]):
-            successors += _most_departures(search, graph.out[at])
+    graph, counts, state = search.graph, store.counts[0], store.labels[label].state
+    successors = 1 if state == NONE else graph.out_first[state + 1] - graph.out_first[state]
+    if len(graph.schedules.departures.starts) > 0:
+        successors *= _DEPARTURES_AT_ONCE + search.tolls.spare + 2
     return bool(
         counts.labels + successors < len(store.labels)
         and counts.heap + successors < len(store.heap)
@@ -97,21 +103,21 @@ def _has_room(search: Search, store: Store, label: int) -> bool:
 
 
 @helper
-def _most_departures(search: Search, link: int) -> int:
-    graph, terms = search.graph, search.terms
-    listed = graph.departures_first[link + 1] - graph.departures_first[link]
-    if graph.period[link] == 0:
-        return int(listed)
-    repeats = max(terms.calm_from - terms.release, 0.0) / graph.period[link] + 2
-    return int(listed * repeats) + len(search.tolls.hours) + search.tolls.spare
+def _priority(
+    search: Search, store: Store, state: int, totals: Totals, key: float, any_later: bool
+) -> tuple[float, float]:
+    """With `any_later`, by bounds that also hold for all later and dearer labels."""
+    bounds = search.aim.guide.bounds
+    bucket = len(bounds.floor) - 1 if any_later else bucket_of(bounds, totals.clock)
+    floor = bounds.floor[bucket, state]
+    return priority(search.terms, search.aim, search.bar, store, floor, totals, key)
 
 
 @helper
 def _is_due(search: Search, store: Store, label: int, key: float) -> bool:
     """Judge a label again: routes found since it was made may rule it out, or put it off."""
     own = store.labels[label]
-    state, totals = search.graph.end_state[own.link], (own.cost, own.clock, own.co2)
-    now, tie = priority(search.terms, search.bounds, search.aim, store, state, totals, key)
+    now, tie = _priority(search, store, own.state, totals_of(own), key, False)
     if key < now < math.inf:
         push(store.heap, store.counts[0].heap, now, tie, label)
         store.counts[0].heap += 1
@@ -120,36 +126,32 @@ def _is_due(search: Search, store: Store, label: int, key: float) -> bool:
 
 @helper
 def _record_goal(search: Search, store: Store, label: int) -> None:
-    counts, own = store.counts[0], store.labels[label]
+    counts = store.counts[0]
     store.goals[counts.goals] = label
     counts.goals += 1
-    if search.aim.front:
-        add_step(search.terms, search.aim, store, (own.cost, own.clock, own.co2))
+    if search.aim.whole_front:
+        add_step(search.terms, search.aim, store, totals_of(store.labels[label]))
 
 
 @helper
 def _survives(search: Search, store: Store, label: int) -> bool:
-    """Test a label against the others at its state, and shelve it if it may dominate some."""
-    graph, rule, own = search.graph, search.dominance, store.labels[label]
-    state, totals = graph.end_state[own.link], (own.cost, own.clock, own.co2)
-    if search.aim.quota > 0:
+    """Sieve a label among the others at its state, and shelve it if it may dominate some."""
+    rule, own = search.dominance, store.labels[label]
+    if rule.sieve == Sieve.QUOTA:
         # Labels that may yet be too early have a quota apart, or they would crowd out the rest.
-        tally = store.shelves[state]
-        if search.terms.earliest > search.terms.release and own.clock < rule.safe_from[state]:
-            tally.room += 1
-            return bool(tally.room <= search.aim.quota)
-        tally.size += 1
-        return bool(tally.size <= search.aim.quota)
-    if rule.needed == 0:
+        kind = 1 if may_end_too_early(search.terms, rule, own.state, own.clock) else 0
+        if store.departed[own.state, kind] == QUOTA:
+            return False
+        store.departed[own.state, kind] += 1
+    if not compares_labels(rule):
         return True
-    if rule.any_critical:
-        stamp_memory(graph, store, label)
-    shelf, carry = state, carry_of(search.terms, rule, state, own.clock)
-    while not is_dominated(graph, rule, store, shelf, graph.head[own.link], totals):
+    shelf: Any = np.int64(own.state)
+    carry = carry_of(search.graph, search.terms, rule, own.state, own.clock)
+    while not is_dominated(rule, store, shelf, label, totals_of(own)):
         if carry < math.inf:
             shelve(rule, store, shelf, label, carry)
             return True
-        shelf, carry = shelf_by_clock(store, state, own.clock), 0.0
+        shelf, carry = np.int64(shelf_by_clock(store, own.state, own.clock)), 0.0
         if shelf == NONE:
             return True
     return False
@@ -157,97 +159,99 @@ def _survives(search: Search, store: Store, label: int) -> bool:
 
 @helper
 def _extend(search: Search, store: Store, label: int, key: float) -> None:
-    graph, terms, own = search.graph, search.terms, store.labels[label]
-    node = terms.origin if own.link == NONE else graph.head[own.link]
-    changes = graph.change[graph.tariff[node], START if own.link == NONE else graph.mode[own.link]]
-    before = store.labels[own.parent].link
-    came_from = graph.end_state[before] if search.dominance.by_cost and before != NONE else NONE
-    stamp_memory(graph, store, label)
-    for at in range(graph.out_first[node], graph.out_first[node + 1]):
-        link = graph.out[at]
-        head, change = graph.head[link], changes[graph.mode[link]]
-        if head == terms.origin or store.stamps[head] == store.counts[0].stamp:
-            continue
+    """Try every arc out of a label's state; for a bookmark, the rest of its one arc."""
+    graph, own = search.graph, store.labels[label]
+    is_bookmark = own.state == NONE
+    parent, first, beyond, came_from = own.parent, np.int64(0), np.int64(1), NONE
+    if not is_bookmark:
+        parent, first, beyond = label, graph.out_first[own.state], graph.out_first[own.state + 1]
+        stamp_latest(graph, store, label)
         # Back at its parent's state, a label has gained nothing unless being later can pay.
-        if graph.end_state[link] == came_from:
-            continue
-        ready, spare = own.clock + change[TIME], search.tolls.spare
-        timetabled = ready < math.inf and has_timetable(graph, link)
-        departure = next_departure(graph, link, ready) if timetabled else ready
-        while departure < math.inf and departure <= terms.deadline:
-            toll = _toll(search.tolls, link, departure) if timetabled else 0.0
-            stored = terms.storage * max(departure - ready, 0.0)
-            leaving = (own.cost + change[COST] + stored + toll, departure, own.co2 + change[CO2])
-            _travel(search, store, label, link, leaving, key)
-            # Once nothing can be too early, a toll-free departure dominates all later ones.
-            spare -= departure >= terms.calm_from and toll == 0
-            if not timetabled or spare < 0:
-                break
-            departure = departure_after(graph, link, departure)
-
-
-@helper
-def _toll(tolls: Tolls, link: int, departure: float) -> float:
-    if len(tolls.first) > 0:
-        for at in range(tolls.first[link], tolls.first[link + 1]):
-            if departure <= plus_slack(tolls.hours[at]) and tolls.hours[at] <= plus_slack(
-                departure
+        if search.dominance.sieve == Sieve.STAIRCASE:
+            came_from = store.labels[own.parent].state
+    for at in range(first, beyond):
+        number, departure = own.arc, own.departure
+        if not is_bookmark:
+            number = graph.out[at]
+            arc = graph.arcs[number]
+            if arc.end == came_from or (
+                arc.link != NONE and _is_barred(search, store, label, arc.end)
             ):
-                return float(tolls.prices[at])
-    return 0.0
+                continue
+            departure = first_departure(graph, arc, own.clock)
+        _try_departures(search, store, parent, number, departure, key)
 
 
 @helper
-def _travel(
+def _is_barred(search: Search, store: Store, label: int, state: int) -> bool:
+    node = search.graph.states[state].node
+    return node == search.terms.origin or remembers(store, search.dominance.bits, label, node)
+
+
+@helper
+def _try_departures(
+    search: Search, store: Store, parent: int, number: int, departure: float, key: float
+) -> None:
+    """Make a label for each departure that is worth trying, or a bookmark for the later ones."""
+    graph, terms, arc = search.graph, search.terms, search.graph.arcs[number]
+    before, timetabled = totals_of(store.labels[parent]), is_timetabled(graph, arc)
+    tried, spare, bookmark = 0, search.tolls.spare, False
+    while departure < math.inf and departure <= terms.deadline:
+        toll = toll_at(search.tolls, arc.link, departure) if timetabled and not bookmark else 0.0
+        if bookmark:
+            # Each later departure waits longer and arrives later still.
+            waited = hours_waited(graph, arc, before.clock, departure)
+            cost = before.cost + arc.cost + waiting_cost(graph, terms, arc, waited)
+            totals = Totals(cost, arrival_after(graph, arc, departure), before.co2 + arc.co2)
+        else:
+            paid = Totals(before.cost + toll, before.clock, before.co2)
+            totals = step(graph, terms, arc, paid, departure)
+        _offer(search, store, parent, number, (departure, key), totals, bookmark)
+        if bookmark or not timetabled or graph.states[arc.start].aboard:
+            return
+        # Only a toll-free departure dominates the later ones.
+        enough = patience(graph, terms, arc)
+        spare -= departure >= enough and toll == 0
+        if spare < 0:
+            return
+        tried += 1
+        is_long_shot = terms.calm_from <= departure < enough
+        bookmark = spare == search.tolls.spare and (tried >= _DEPARTURES_AT_ONCE or is_long_shot)
+        bookmark |= tried > _DEPARTURES_AT_ONCE + search.tolls.spare
+        departure = later_departure(graph, arc, departure)
+
+
+@helper
+def _offer(
     search: Search,
     store: Store,
     parent: int,
-    link: int,
-    leaving: tuple[float, float, float],
-    key: float,
+    number: int,
+    leaving: tuple[float, float],
+    totals: Totals,
+    bookmark: bool,
 ) -> None:
-    """Make the label for the end of a link, unless it is useless already."""
-    graph, terms, rule, counts = search.graph, search.terms, search.dominance, store.counts[0]
-    node, state = graph.head[link], graph.end_state[link]
-    clock = leaving[TIME] + graph.time[link]
-    early, late = max(terms.opens[node] - clock, 0.0), max(clock - terms.closes[node], 0.0)
-    cost = leaving[COST] + graph.cost[link] + terms.storage * early + terms.late * late
-    if terms.waits:
-        clock = max(clock, terms.opens[node])
-    totals = (cost, clock, leaving[CO2] + graph.co2[link])
-    if node == terms.destination and clock < terms.earliest:
-        return
-    if rule.needed > 0 and is_dominated(graph, rule, store, state, node, totals):
-        return
-    key, tie = priority(terms, search.bounds, search.aim, store, state, totals, key)
+    """Queue a label or bookmark, unless it is useless. `leaving` is its departure and least key."""
+    graph, rule, counts = search.graph, search.dominance, store.counts[0]
+    arc, label = graph.arcs[number], counts.labels
+    counts.work += 1
+    if not bookmark:
+        if arc.end == graph.goal and totals.clock < search.terms.earliest:
+            return
+        inherit_memory(store, rule.bits, parent, label, graph.states[arc.end].node)
+        if compares_labels(rule) and is_dominated(rule, store, arc.end, label, totals):
+            return
+    key, tie = _priority(search, store, arc.end, totals, leaving[1], bookmark)
     if key == math.inf:
         return
-    new = store.labels[counts.labels]
-    new.cost, new.clock, new.co2 = totals
-    new.departure = leaving[TIME] if has_timetable(graph, link) else math.nan
-    new.parent, new.link, new.recall = parent, link, store.labels[parent].recall + 1
-    new.legs = store.labels[parent].legs + 1
-    new.way = (store.labels[parent].way * 1_000_003 + link + 1) & 0x7FFFFFFF
-    new.critical = counts.labels if rule.critical[node] else store.labels[parent].critical
-    push(store.heap, counts.heap, key, tie, counts.labels)
+    new, old = store.labels[label], store.labels[parent]
+    put_totals(new, totals)
+    new.departure = leaving[0] if is_timetabled(graph, arc) else math.nan
+    new.parent, new.arc, new.state = parent, number, NONE if bookmark else arc.end
+    new.recall, new.legs, new.way = old.recall + 1, old.legs, old.way
+    if arc.link != NONE:
+        new.legs += 1
+        new.way = (np.int64(old.way) * 1_000_003 + arc.link + 1) & 0x7FFFFFFF
+    push(store.heap, counts.heap, key, tie, label)
     counts.heap += 1
     counts.labels += 1
-
-
-def trace_back(labels: Records, ends: Ints) -> tuple[Ints, Floats]:
-    """The links and departures of some labels' walks, as columns padded with -1 and NaN."""
-    shape = (labels["legs"][ends].max(initial=0), len(ends))
-    links, departures = np.full(shape, NONE), np.full(shape, np.nan)
-    _trace_back(labels, ends.copy(), links, departures)
-    return links, departures
-
-
-@kernel
-def _trace_back(labels: Records, ends: Ints, links: Ints, departures: Floats) -> None:
-    # All walks step back together, so that the processor can fetch their labels side by side.
-    for leg in range(len(links) - 1, -1, -1):
-        for column in range(len(ends)):
-            label = labels[ends[column]]
-            if label.legs > leg:
-                links[leg, column], departures[leg, column] = label.link, label.departure
-                ends[column] = label.parent

@@ -4,64 +4,63 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mmopt.graph.heap import ENTRY, Records
+from mmopt.graph.compiled import Records
+from mmopt.graph.heap import ENTRY
+from mmopt.graph.states import Graph
+from mmopt.graph.step import TOTALS
 from mmopt.problem.numeric import Floats, Ints
 
-NONE = -1
-
-# A label is a walk from the origin: its totals for one tonne, and its last link.
+# A label is a walk from the origin, which ends with `arc` at `state`. One with no state is a
+# bookmark: it stands for the departures of `arc` from `departure` on, which are still to be tried.
 LABEL = np.dtype(
     [
-        ("cost", "f8"),
-        ("clock", "f8"),
-        ("co2", "f8"),
+        *TOTALS,
         ("departure", "f8"),
         ("parent", "i4"),
-        ("link", "i4"),
+        ("arc", "i4"),
+        ("state", "i4"),
         ("legs", "i4"),
         ("way", "i4"),  # a hash of its links, whatever the departures
-        ("recall", "i4"),  # how many nodes before its own it remembers
-        ("critical", "i4"),  # the latest label on its walk that is at a critical node
+        ("recall", "i4"),  # how many labels before it have nodes that it remembers
     ],
     align=True,
 )
 # A shelf lists the labels that may dominate others at one state, or at one state and clock.
-SHELF = np.dtype([("start", "i4"), ("size", "i4"), ("room", "i4")])
-SHELVED = np.dtype(
-    [("cost", "f8"), ("clock", "f8"), ("co2", "f8"), ("carry", "f8"), ("label", "i8")]
-)
+SHELF = np.dtype([("start", "i4"), ("filled", "i4"), ("room", "i4")])
+SHELVED = np.dtype([*TOTALS, ("carry", "f8"), ("label", "i8")])
 SLOT = np.dtype([("state", "i4"), ("visits", "i4"), ("tick", "f8")])
-COUNTS = np.dtype(
-    [
-        (name, "i8")
-        for name in ("labels", "heap", "pool", "widest", "goals", "steps", "stamp", "pops")
-    ]
-)
+_IN_USE = ("labels", "heap", "pool", "goals", "steps")
+# `widest` is the most room of any shelf. `work` counts the steps taken and the labels compared.
+COUNTS = np.dtype([(name, "i8") for name in (*_IN_USE, "widest", "stamp", "pops", "work")])
 
 
 class Store(NamedTuple):
-    counts: Records  # one record: how much of each array is in use
+    counts: Records  # one record: how much of each array is in use, and how much has been done
     labels: Records
+    memory: Records  # [label, word]: a bit for each critical node on its walk
     heap: Records
     shelves: Records  # one a state, then one a slot
     pool: Records  # what is on the shelves
     slots: Records  # a hash table of the (state, clock) pairs met lately
+    departed: Records  # [state, too early]: how many labels have left it, under a quota
     stamps: Ints  # by node: the current stamp marks what the current label remembers
-    goals: Ints  # the labels that reached the destination
+    goals: Ints  # the labels that reached the goal
     stairs: Floats  # the least CO2 of the goals by clock: rows of (clock, CO2), clock rising
 
 
-def new_store(nodes: int, states: int, slots: int, size: int) -> Store:
+def new_store(graph: Graph, *, labels: int, slots: int, critical_nodes: int) -> Store:
     return Store(
         counts=np.zeros(1, COUNTS),
-        labels=np.empty(size, LABEL),
-        heap=np.empty(size, ENTRY),
-        shelves=np.zeros(states + slots, SHELF),
-        pool=np.empty(2 * size, SHELVED),
+        labels=np.empty(labels, LABEL),
+        memory=np.zeros((labels, -(-critical_nodes // 64)), np.int64),
+        heap=np.empty(labels, ENTRY),
+        shelves=np.zeros(len(graph.states) + slots, SHELF),
+        pool=np.empty(2 * labels, SHELVED),
         slots=np.zeros(slots, SLOT),
-        stamps=np.zeros(nodes, np.int64),
-        goals=np.empty(size // 8, np.int64),
-        stairs=np.empty((size // 8, 2)),
+        departed=np.zeros((len(graph.states), 2), np.int8),
+        stamps=np.zeros(graph.nodes, np.int64),
+        goals=np.empty(labels // 8, np.int64),
+        stairs=np.empty((labels // 8, 2)),
     )
 
 
@@ -77,11 +76,13 @@ def grown(store: Store, spare_bytes: float) -> Store | None:
     }
     full = [name for name, used in in_use.items() if used > 0.75 * len(getattr(store, name))]
     # Nothing is nearly full if a single label has very many successors.
-    for name in full or ("labels", "heap"):
+    full = full or ["labels", "heap"]
+    for name in full + ["memory"] * ("labels" in full):
         old = getattr(store, name)
         if sum(array.nbytes for array in store) + 2 * old.nbytes > spare_bytes or len(old) >= 2**30:
             return None
         new = np.empty((2 * len(old), *old.shape[1:]), old.dtype)
-        new.view(np.uint8)[: len(old.view(np.uint8))] = old.view(np.uint8)
+        if old.size:
+            new.view(np.uint8)[: len(old.view(np.uint8))] = old.view(np.uint8)
         store = store._replace(**{name: new})
     return store

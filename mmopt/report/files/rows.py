@@ -11,9 +11,10 @@ Row = dict[str, Any]
 
 # A spreadsheet would take 1-4-13 for a date.
 _BETWEEN = " > "
+_COSTS = ("link_cost", "transfer_cost", "storage_cost", "late_cost")
 _ROUTE_COLUMNS = (
     *("route", "marks", "cost", "time_h", "co2_kg", "nodes", "modes"),
-    *("link_cost", "transfer_cost", "storage_cost", "late_cost"),
+    *_COSTS,
 )
 
 
@@ -31,7 +32,12 @@ def route_rows(result: Result) -> Iterator[Row]:
     for index, route in enumerate(result.routes):
         cells = (index + 1, " ".join(roles[index]), *_cells(route))
         own = dict(zip(_ROUTE_COLUMNS, cells, strict=True))
-        yield _tidy(head | own | tail | _outlook(result, index))
+        proof = (
+            {"proven_non_dominated": result.non_dominated[index]}
+            if isinstance(result, Front)
+            else {}
+        )
+        yield _tidy(head | own | tail | _outlook(result, index) | proof)
 
 
 def leg_rows(result: Result) -> Iterator[Row]:
@@ -53,7 +59,7 @@ def _tidy(row: Row) -> Row:
 
 def _cells(route: Route) -> tuple[Any, ...]:
     way = _BETWEEN.join(route.nodes), _BETWEEN.join(route.modes)
-    return *route.totals, *way, *route.cost_breakdown.values()
+    return *route.totals, *way, *(sum(getattr(leg, name) for leg in route.legs) for name in _COSTS)
 
 
 def _outlook(result: Result, index: int) -> Row:

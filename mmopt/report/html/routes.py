@@ -13,7 +13,7 @@ from mmopt.results.outlook import Outlook
 from mmopt.results.result import Result
 from mmopt.uncertainty.outlook import SAMPLED_TRIPS, outlook
 from mmopt.uncertainty.simulation import simulate
-from mmopt.uncertainty.spread import LegTimes
+from mmopt.uncertainty.spread import StepTimes
 
 
 @dataclass(frozen=True)
@@ -60,7 +60,7 @@ class Option:
 
     @cached_property
     def has_fixed_times(self) -> bool:
-        return LegTimes.of(self.route).are_fixed
+        return StepTimes.of(self.route).are_fixed
 
     @cached_property
     def rows(self) -> list[Row]:

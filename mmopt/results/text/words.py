@@ -2,6 +2,7 @@
 
 import itertools
 
+from mmopt.problem.numeric import typed
 from mmopt.problem.order import Order
 from mmopt.problem.route import Leg, Route
 
@@ -36,7 +37,9 @@ def describe_route(route: Route | None, *, departures: bool = False) -> str:
             label(route.nodes[leg + 1])
             for leg in (legs if len(route.modes) <= FEW_LEGS else legs[-1:])
         )
-        leaving = ", ".join(f"{hours[leg]:g}" for leg in legs if hours and hours[leg] is not None)
+        leaving = ", ".join(
+            typed(round(h, 2)) for leg in legs if hours and (h := hours[leg]) is not None
+        )
         parts.append(f"{' → '.join(passed)} by {mode}" + (f" at {leaving} h" if leaving else ""))
     return " → ".join(parts)
 

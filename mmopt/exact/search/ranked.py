@@ -1,0 +1,154 @@
+"""Strategies that search by one blend of the objectives: the best routes, or all below a bar."""
+
+import itertools
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+from mmopt.exact.search.aims import Aim, Bar
+from mmopt.exact.search.dominance import Sieve
+from mmopt.exact.search.driver import Haul, drive
+from mmopt.exact.search.space import Space
+from mmopt.exact.search.stages import Stage, until_tables_pay, with_tables
+from mmopt.graph.step import Totals
+from mmopt.limits import Limits
+from mmopt.problem.route import Choice
+from mmopt.tradeoff.objective import Objective, Triple
+
+# Taking one label costs about as much as this many arcs of a search for distances.
+_ARCS_PER_POP = 16
+_ANY_TOTALS = (math.inf, math.inf, math.inf)
+
+
+class Hit(NamedTuple):
+    """A simple, feasible route. Its `totals`, for one tonne, serve only to rank it."""
+
+    totals: Triple
+    choice: Choice
+
+
+class Wanted(NamedTuple):
+    """Routes of a lower blend than this, or of this blend with lexicographically lower totals."""
+
+    blend: float = math.inf
+    totals: Triple = _ANY_TOTALS
+
+
+class Proof(NamedTuple):
+    """Whether all wanted routes have come. None that is still to come has a blend below `bound`."""
+
+    finished: bool
+    bound: float
+
+
+def best_hits(
+    space: Space, objective: Objective, count: int, limits: Limits
+) -> tuple[list[Hit], Proof]:
+    """The `count` best routes over different links. The objective is for one tonne."""
+    strategy = _Best(space, objective, count)
+    proof = strategy.run(limits)
+    return strategy.hits, proof
+
+
+def list_hits(
+    space: Space,
+    objective: Objective,
+    wanted: Wanted,
+    meet: Callable[[Hit], Wanted | None],
+    limits: Limits,
+) -> Proof:
+    """Show `meet` every wanted route, roughly best first and some twice.
+
+    It answers with what it wants from then on, or with None to stop.
+    """
+    strategy = _Every(space, objective, meet)
+    strategy.want(wanted)
+    return strategy.run(limits)
+
+
+class _Ranked(ABC):
+    def __init__(self, space: Space, objective: Objective, sieve: Sieve, needed: int) -> None:
+        self._space, self._objective, self._sieve, self._needed = space, objective, sieve, needed
+        # Labels hold the clock, which is the time taken plus the release.
+        self._offset = objective.rates[1] * space.terms.release
+        self._bound = 0.0
+        self.bar = Bar()
+
+    @abstractmethod
+    def _meet(self, hit: Hit) -> Wanted | None: ...
+
+    def run(self, limits: Limits) -> Proof:
+        return Proof(drive(self._space, self, limits), self._bound)
+
+    def want(self, wanted: Wanted) -> None:
+        if wanted.blend < math.inf:
+            key, (cost, time_h, co2) = wanted.blend + self._offset, wanted.totals
+            margin, clock = self._objective.slack(key), time_h + self._space.terms.release
+            self.bar = Bar(key - margin, key + margin, Totals(float(cost), clock, float(co2)))
+
+    def stages(self, limits: Limits) -> Iterator[Stage]:
+        space, (rates, grain) = self._space, (self._objective.rates, self._objective.grain)
+        grains = Totals(*(grain / rate if rate else math.inf for rate in rates))
+        stage = Stage(Aim(space.distances.guide(rates)), self._sieve, self._needed, grains)
+        if any(stage.aim.guide.rest):
+            yield stage._replace(pops=len(space.graph.arcs) / _ARCS_PER_POP + 1)
+            stage = stage._replace(aim=Aim(space.distances.exact_guide(rates)))
+        sharper = with_tables(space, stage, limits, lambda: self.bar.high)
+        for each in itertools.chain([until_tables_pay(space, stage)], sharper):
+            yield each
+            # A good route found fast lowers the bar, and is there to return if time runs out.
+            yield Stage(each.aim, Sieve.QUOTA)
+            if limits.reached():
+                return
+
+    def take(self, haul: Haul) -> bool:
+        frontier, wanted = haul.frontier - self._offset, Wanted()
+        # The loop returns at each goal, so there is one at most.
+        for cost, clock, co2, *_ in haul.labels.tolist():
+            totals = (cost, clock - self._space.terms.release, co2)
+            if not haul.simple:
+                frontier = min(frontier, self._objective.blend(totals))
+            elif (answer := self._meet(Hit(totals, self._choice(haul)))) is None:
+                return False
+            else:
+                wanted = answer
+        self._bound = max(self._bound, frontier)
+        self.want(wanted)
+        return True
+
+    def _choice(self, haul: Haul) -> Choice:
+        links, hours = tuple(haul.walks.links[:, 0].tolist()), haul.walks.departures[:, 0].tolist()
+        if len(self._space.graph.schedules.departures.starts) == 0:
+            return Choice(links)
+        return Choice(links, tuple(None if math.isnan(hour) else hour for hour in hours))
+
+
+class _Best(_Ranked):
+    def __init__(self, space: Space, objective: Objective, count: int) -> None:
+        super().__init__(space, objective, Sieve.UNDOMINATED, count)
+        self.hits: list[Hit] = []
+
+    def _meet(self, hit: Hit) -> Wanted:
+        rank = self._objective.rank
+        rivals = [each for each in self.hits if each.choice.links == hit.choice.links]
+        if not rivals or rank([*rivals, hit])[0] is hit:
+            self.hits = rank([each for each in [*self.hits, hit] if each not in rivals])
+            del self.hits[self._needed :]
+        last = self.hits[-1].totals
+        return (
+            Wanted(self._objective.blend(last), last)
+            if len(self.hits) == self._needed
+            else Wanted()
+        )
+
+
+class _Every(_Ranked):
+    def __init__(
+        self, space: Space, objective: Objective, meet: Callable[[Hit], Wanted | None]
+    ) -> None:
+        super().__init__(space, objective, Sieve.ALL, 1)
+        self._listener = meet
+
+    def _meet(self, hit: Hit) -> Wanted | None:
+        return self._listener(hit)

@@ -1,0 +1,102 @@
+"""Applying the rules to a draft, and laying the result out for the search."""
+
+from collections.abc import Hashable, Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from mmopt.graph.building.changes import join_links
+from mmopt.graph.building.counters import add_max_transfers, add_via
+from mmopt.graph.building.draft import END, HANDLING, LINK, START
+from mmopt.graph.building.leads import mark_growing_leads
+from mmopt.graph.building.unloading import add_unloading
+from mmopt.graph.building.vehicles import add_vehicles
+from mmopt.graph.compiled import NONE, Records, kernel, read_only
+from mmopt.graph.states import ARC, Graph
+from mmopt.graph.timetables import Schedules, compile_schedules
+from mmopt.problem.model import Problem
+from mmopt.problem.numeric import Bools, Floats
+
+# Each rule between links adds its states to the draft, if the problem has that rule.
+_RULES = (add_vehicles, add_unloading, add_via, add_max_transfers)
+
+
+class _Amounts(NamedTuple):
+    cost: Floats
+    time: Floats
+    co2: Floats
+
+
+def graph_key(problem: Problem) -> Hashable:
+    """Orders on one network that have the same key can share a graph."""
+    order = problem.order
+    return problem.prices.signature, order.destination, order.stops, order.max_transfers
+
+
+def build_graph(
+    problem: Problem,
+    *,
+    other_origins: Iterable[int] = (),
+    schedules: Schedules | None = None,
+    usable_handlings: Bools | None = None,
+) -> Graph:
+    """The order's graph. `usable_handlings` replaces those that its prices allow."""
+    prices, origins = problem.prices, np.array(sorted({problem.origin, *other_origins}))
+    usable = prices.usable_handlings if usable_handlings is None else usable_handlings
+    draft = join_links(problem, origins, usable)
+    for rule in _RULES:
+        rule(draft, problem, usable)
+
+    states, arcs = len(draft.states), len(draft.arcs)
+    firsts = np.zeros((2, states + 2), np.int64)
+    laid, out = np.empty(arcs, ARC), np.empty(arcs, np.int32)
+    links, handlings = (
+        read_only(_Amounts(*map(np.ascontiguousarray, each[:3])))
+        for each in (prices.links, prices.handlings)
+    )
+    _lay_out(draft.arcs, links, handlings, firsts, laid, out)
+    graph = Graph(
+        states=draft.states,
+        arcs=laid,
+        into_first=firsts[END, :-1],
+        out_first=firsts[START, :-1],
+        out=out,
+        goal=draft.goal,
+        nodes=len(problem.network.nodes),
+        origins=origins,
+        starts=draft.starts,
+        handling_h=prices.handlings.time_h,
+        schedules=schedules or compile_schedules(problem.network),
+    )
+    mark_growing_leads(graph, len(problem.network.links))
+    return read_only(graph)
+
+
+@kernel
+def _lay_out(
+    drafted: Records,
+    links: _Amounts,
+    handlings: _Amounts,
+    firsts: Records,
+    arcs: Records,
+    out: Records,
+) -> None:
+    """Sort the arcs by their end and list them by their start, both by counting."""
+    # Counted two places up, so that filling in leaves each state's first in its own place.
+    for at in range(len(drafted)):
+        firsts[START, drafted[at, START] + 2] += 1
+        firsts[END, drafted[at, END] + 2] += 1
+    for state in range(2, firsts.shape[1]):
+        firsts[START, state] += firsts[START, state - 1]
+        firsts[END, state] += firsts[END, state - 1]
+    for at in range(len(drafted)):
+        start, end = drafted[at, START], drafted[at, END]
+        link, cell = drafted[at, LINK], drafted[at, HANDLING]
+        out[firsts[START, start + 1]] = firsts[END, end + 1]
+        arc = arcs[firsts[END, end + 1]]
+        firsts[START, start + 1] += 1
+        firsts[END, end + 1] += 1
+        arc.start, arc.end, arc.link, arc.handling = start, end, link, cell
+        arc.cost = handlings.cost[cell] + (links.cost[link] if link != NONE else 0.0)
+        arc.time = handlings.time[cell] + (links.time[link] if link != NONE else 0.0)
+        arc.co2 = handlings.co2[cell] + (links.co2[link] if link != NONE else 0.0)

@@ -1,0 +1,34 @@
+"""Where a label's lead over another can grow, which limits what it can dominate.
+
+The earlier of two labels may pass a gate before it closes or, aboard, be carried off on an earlier
+departure. Where it can choose a departure that leaves at one moment, it takes the other's, and the
+lead is gone.
+"""
+
+import numpy as np
+
+from mmopt.graph.distances import spread_back
+from mmopt.graph.states import Graph, with_amounts
+from mmopt.graph.timetables import count_spans
+from mmopt.problem.transfers import NO_HANDLING
+
+
+def mark_growing_leads(graph: Graph, links: int) -> None:
+    """Set `gate_ahead` and `forced_departure_ahead` on the graph's states."""
+    states, arcs, (departures, _, gates) = graph.states, graph.arcs, graph.schedules
+    if len(gates.starts) == 0 and not (len(departures.starts) and states["aboard"].any()):
+        return
+    listed, lasting = (np.append(each, 0)[arcs["link"]] for each in count_spans(departures, links))
+    repeats = np.append(departures.period, 0)[np.where(listed > 0, arcs["link"], -1)] > 0
+    starts = states[arcs["start"]]
+    ends_lead = (listed > 0) & (lasting == 0) & ~starts["aboard"]
+    gated = count_spans(gates, graph.nodes)[0][starts["node"]] > 0
+    causes = {
+        "gate_ahead": gated & (arcs["handling"] != NO_HANDLING) & ~ends_lead,
+        "forced_departure_ahead": starts["aboard"] & ((listed > 1) | repeats),
+    }
+    barriers = with_amounts(graph, cost=ends_lead.astype(float))
+    for name, grows in causes.items():
+        barriers_between = np.full(len(states), np.inf)
+        barriers_between[arcs["start"][grows]] = 0.0
+        states[name] = spread_back(barriers, (1, 0, 0), barriers_between) == 0

@@ -1,0 +1,159 @@
+"""What one order pays, takes and emits on each link and each handling, and which it may use.
+
+Nothing else reads a tariff or a capacity.
+"""
+
+from collections.abc import Hashable
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from mmopt.problem.network import Network
+from mmopt.problem.numeric import Bools, Floats, Ints, at_most, constant, is_constant, slack
+from mmopt.problem.order import Order
+
+_EVERY = slice(None)
+Chosen = Ints | slice
+
+
+class Passages(NamedTuple):
+    """Links by number, or handlings by cell. The order's whole charges are spread over its tonnes.
+
+    `spread_h` is the deviation of a link's time, or the half-width of a handling's.
+    """
+
+    cost_per_t: Floats
+    time_h: Floats
+    co2_kg_per_t: Floats
+    spread_h: Floats
+    capacity_t: Floats
+
+
+class Prices:
+    """Each part is worked out when it is first read, since a route needs only its own links."""
+
+    def __init__(self, network: Network, order: Order) -> None:
+        self._network, self._order = network, order
+        # For a tonne and an hour, against a window.
+        self.early = float(order.storage_cost_per_t_h)
+        self.late = order.late_cost_per_t_h + order.late_cost_per_h / order.tonnes
+
+    @cached_property
+    def waiting(self) -> Floats:
+        """By node: the price of a tonne that waits there an hour, for the gate or a departure."""
+        own = self._network.nodes.storage_cost_per_t_h
+        if is_constant(own) and np.isnan(own[0]):
+            return constant(self.early, len(own))
+        return np.where(np.isnan(own), self.early, own)
+
+    @cached_property
+    def links(self) -> Passages:
+        links, per_tonne = self._network.links, self._network.links.cost_per_t
+        if self._charges_per_order:
+            per_tonne = np.sum(list(self.link_charges(_EVERY).values()), 0) / self._order.tonnes
+        return Passages(
+            per_tonne, links.time_h, links.co2_kg_per_t, links.time_sd_h, links.capacity_t
+        )
+
+    def link_charges(self, chosen: Chosen) -> dict[str, Floats]:
+        """What the whole order pays on some links, by the kind of charge."""
+        links, order = self._network.links, self._order
+        carriage = order.tonnes * links.cost_per_t[chosen]
+        if not self._charges_per_order:
+            return {"links": carriage}
+        return {
+            "links": carriage,
+            "minimum_charges": np.maximum(links.cost_min[chosen] - carriage, 0.0),
+            "fixed_charges": links.cost_fixed[chosen],
+            "units": np.nan_to_num(self.units(chosen)) * links.cost_per_unit[chosen],
+            "value_charges": order.value * links.cost_per_value[chosen],
+        }
+
+    def units(self, chosen: Chosen) -> Floats:
+        """The containers or trucks that the load fills on some links; NaN where there are none."""
+        load = self._order.link_load_t
+        return np.asarray(np.ceil(max(load - slack(load), 0) / self._network.links.unit_t[chosen]))
+
+    def link_bans(self, chosen: Chosen) -> dict[str, Bools]:
+        """For each reason that can keep this order off a link, those of some links that it does."""
+        network, links, order = self._network, self._network.links, self._order
+        bans = {"link_capacity": _too_small(links.capacity_t, chosen, order.link_load_t)}
+        if self._has_bands:
+            heavy_enough = at_most(links.band_min_t[chosen], order.tonnes)
+            bans["band"] = ~(heavy_enough & at_most(order.tonnes, links.band_max_t[chosen]))
+        if order.modes:
+            wanted = np.array([name in order.modes for name in network.mode_names])
+            bans["modes"] = ~wanted[links.mode[chosen]]
+        if order.avoid:
+            avoided = [network.nodes.position(node) for node in order.avoid]
+            bans["avoid"] = np.isin(links.head[chosen], avoided)
+        return bans
+
+    def band(self, link: int) -> tuple[float, float]:
+        """The least and most tonnes for which a link's rate holds."""
+        links = self._network.links
+        return float(links.band_min_t[link]), float(links.band_max_t[link])
+
+    @cached_property
+    def usable_links(self) -> Bools:
+        return np.asarray(~np.logical_or.reduce(list(self.link_bans(_EVERY).values())))
+
+    @cached_property
+    def handlings(self) -> Passages:
+        """By `Transfers.cell`. The last entry, `NO_HANDLING`, is free, instant and unlimited."""
+        terms, tonnes = self._network.transfers, self._order.tonnes
+        return Passages(
+            np.append(terms.cost_per_t + terms.cost_fixed / tonnes, 0.0),
+            np.append(terms.time_h + terms.time_h_per_t * tonnes, 0.0),
+            np.append(terms.co2_kg_per_t, 0.0),
+            np.append(terms.time_spread_h, 0.0),
+            np.append(terms.capacity_t, np.inf),
+        )
+
+    def handling_charges(self, cells: Ints) -> Floats:
+        """What the whole order pays for some handlings."""
+        terms = self._network.transfers
+        whole = self._order.tonnes * terms.cost_per_t.take(cells) + terms.cost_fixed.take(cells)
+        return np.asarray(whole * (cells >= 0))
+
+    @cached_property
+    def allowed_handlings(self) -> Bools:
+        """Those that the rules allow, whatever the load."""
+        return np.append(self._network.transfers.allowed, True)
+
+    @cached_property
+    def usable_handlings(self) -> Bools:
+        fits: Bools = at_most(self._order.transfer_load_t, self.handlings.capacity_t)
+        return fits & self.allowed_handlings
+
+    @cached_property
+    def signature(self) -> Hashable:
+        """Orders with one signature may use the same links and handlings, on the same terms."""
+        network, order = self._network, self._order
+        terms = network.transfers
+        per_order = self._charges_per_order or self._has_bands
+        if per_order or terms.cost_fixed.any() or terms.time_h_per_t.any():
+            size: Any = (order.tonnes, order.link_load_t, order.transfer_load_t, order.value)
+        else:
+            # A greater load fits a subset of what a lesser one does, so the counts tell the sets.
+            size = (
+                np.count_nonzero(_too_small(network.links.capacity_t, _EVERY, order.link_load_t)),
+                np.count_nonzero(self.usable_handlings),
+            )
+        return size, frozenset(order.modes), frozenset(order.avoid)
+
+    @cached_property
+    def _charges_per_order(self) -> bool:
+        links = self._network.links
+        charges = (links.cost_min, links.cost_fixed, links.cost_per_unit, links.cost_per_value)
+        return any((each[:1] if is_constant(each) else each).any() for each in charges)
+
+    @property
+    def _has_bands(self) -> bool:
+        links = self._network.links
+        return not (is_constant(links.band_min_t) and is_constant(links.band_max_t))
+
+
+def _too_small(capacity_t: Floats, chosen: Chosen, load_t: float) -> Bools:
+    return capacity_t[chosen] < load_t - slack(load_t)

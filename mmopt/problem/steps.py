@@ -1,0 +1,79 @@
+"""Routes as steps: what is handled, travelled and due at each, before any clock runs."""
+
+import numpy as np
+
+from mmopt.problem.links import NO_VEHICLE
+from mmopt.problem.model import Problem
+from mmopt.problem.numeric import Bools, Floats, Ints
+from mmopt.problem.transfers import ENDS, NO_HANDLING
+
+
+class Steps:
+    """Arrays indexed [step, route], for `links` that are -1 past a route's end.
+
+    A step is any handling at `tail`, then a link, then the window at `head`. If `unloads`, each
+    route has one more step than legs: unloading, with no link, after which the window applies.
+    """
+
+    def __init__(self, problem: Problem, links: Ints) -> None:
+        network = problem.network
+        self.problem, self.unloads = problem, needs_unloading(problem)
+        if self.unloads:
+            links = np.vstack([links, np.full_like(links[:1], -1)])
+        self.links = links
+        self.travelled: Bools = links >= 0
+        self.legs: Ints = self.travelled.sum(axis=0)
+        routes = np.arange(links.shape[1])
+        self.last_leg, self.last = (self.legs - 1, routes), (self.legs - 1 + self.unloads, routes)
+        self.tail, self.head = network.links.tail[links], network.links.head[links]
+        self.mode = network.links.mode[links]
+
+        before = _shifted(self.mode, ENDS)
+        handled = before != self.mode
+        self.aboard: Bools = np.zeros(links.shape, dtype=bool)
+        if network.has_vehicles:
+            vehicle = np.where(self.travelled, network.links.vehicle[links], NO_VEHICLE)
+            earlier = _shifted(vehicle, NO_VEHICLE)
+            self.aboard = (vehicle == earlier) & (vehicle != NO_VEHICLE)
+            handled |= vehicle != earlier
+        handled &= self.travelled
+        self.windowed: Bools = self.travelled.copy()
+        self.windowed[:-1] &= ~self.aboard[1:]
+        if self.unloads:
+            self.tail[self.last] = self.head[self.last] = self.head[self.last_leg]
+            self.mode[self.last], handled[self.last] = ENDS, True
+            self.windowed[self.last_leg], self.windowed[self.last] = False, True
+        self.handling: Ints = np.full(links.shape, NO_HANDLING)
+        self.handling[handled] = network.transfers.cell(
+            self.tail[handled], before[handled], self.mode[handled]
+        )
+
+    def of_links(self, column: Floats) -> Floats:
+        """A figure that each link has, for each step."""
+        return np.where(self.travelled, column[self.links], 0.0)
+
+    def window(self) -> tuple[Floats, Floats]:
+        """When the window at the end of each step opens and closes."""
+        return (
+            np.where(self.windowed, self.problem.open_h[self.head], 0.0),
+            np.where(self.windowed, self.problem.close_h[self.head], np.inf),
+        )
+
+    @property
+    def is_transfer(self) -> Bools:
+        """The steps that begin with a change of mode or vehicle."""
+        changes: Bools = (self.handling != NO_HANDLING) & self.travelled
+        changes[0] = False
+        return changes
+
+
+def needs_unloading(problem: Problem) -> bool:
+    """Whether anything can happen between reaching the destination and its window."""
+    network = problem.network
+    return problem.destination in network.gates or network.has_unloading_rules
+
+
+def _shifted(values: Ints, first: int) -> Ints:
+    shifted = np.empty_like(values)
+    shifted[0], shifted[1:] = first, values[:-1]
+    return shifted
