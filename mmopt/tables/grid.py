@@ -23,7 +23,8 @@ Cell = str | int | float | Formula
 
 # A spreadsheet shows a time of 24 hours or more as a date in its first days.
 _DAY_ZERO = dt.datetime(1899, 12, 31)
-_LAST_DURATION = dt.datetime(1900, 2, 28)
+# Excel counts a 29 February 1900, which never was.
+_AFTER_FALSE_LEAP_DAY = dt.datetime(1900, 3, 1)
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,8 +97,8 @@ def as_cell(value: object) -> Cell:
             sign = "-" if value < dt.timedelta(0) else ""
             clock = f"{sign}{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:09.6f}"
             return clock.rstrip("0").rstrip(".")
-        case dt.datetime() if value.tzinfo is None and _DAY_ZERO <= value <= _LAST_DURATION:
-            return as_cell(value - _DAY_ZERO)
+        case dt.datetime() if value.tzinfo is None and value >= _DAY_ZERO and value.year <= 1900:
+            return as_cell(value - _DAY_ZERO + dt.timedelta(value >= _AFTER_FALSE_LEAP_DAY))
         case dt.date() if value.year == 1900 and not isinstance(value, dt.datetime):
             return as_cell(dt.datetime.combine(value, dt.time()))
     return str(value)

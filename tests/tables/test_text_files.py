@@ -1,5 +1,6 @@
 """Files as people save them give the clean model, or say why not."""
 
+import csv
 import unicodedata
 
 import pytest
@@ -75,6 +76,13 @@ def test_file_name_may_differ_in_case_and_suffix(folder, clean, name):
 def test_hours_and_shares(folder, clean, deadline):
     orders = CLEAN["orders"].replace("0.8,30.5", f"80%,{deadline}")
     assert contents(read_quietly(folder(orders=orders))) == clean
+
+
+def test_cell_may_be_very_long(folder, clean):
+    limit, shape = csv.field_size_limit(), "1 2, " * 40_000
+    links = HEADER + ",note\n" + BODY.replace("\n", f',"{shape}"\n')
+    assert contents(read_quietly(folder(links=links))) == clean
+    assert csv.field_size_limit() == limit
 
 
 def named(name):

@@ -6,6 +6,7 @@ import zipfile
 import pytest
 import xlwt
 from odf import opendocument, table, text
+from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
 from mmopt.tables.files import workbook_survey
 from tests.tables.samples import CLEAN, contents, only_error, read_quietly, rows_of, workbook
@@ -88,6 +89,47 @@ def test_clock_format_may_pass_midnight(saved, days, hours):
     book["orders"]["F2"] = days
     book["orders"]["F2"].number_format = "h:mm"
     assert read_quietly(saved(book)).orders[0].deadline_h == hours
+
+
+@pytest.mark.parametrize("is_1904", [False, True])
+@pytest.mark.parametrize("form", ["h:mm", "[h]:mm"])
+@pytest.mark.parametrize("days", [0.25, 1, 1.25, 59.5, 100.25])
+def test_long_times_in_either_date_system(saved, tmp_path, days, form, is_1904):
+    book, old = workbook(), xlwt.Workbook()
+    if is_1904:
+        book.epoch, old.dates_1904 = CALENDAR_MAC_1904, True
+    for sheet in book:
+        copy = old.add_sheet(sheet.title, cell_overwrite_ok=True)
+        for cell in (cell for row in sheet for cell in row):
+            copy.write(cell.row - 1, cell.column - 1, cell.value)
+    book["orders"]["F2"], book["orders"]["F2"].number_format = days, form
+    old.get_sheet("orders").write(1, 5, days, xlwt.easyxf(num_format_str=form))
+    old.save(str(tmp_path / "plan.xls"))
+    for path in (saved(book), tmp_path / "plan.xls"):
+        assert read_quietly(path).orders[0].deadline_h == days * 24
+
+
+@pytest.mark.parametrize(
+    ("kind", "stored", "hours"),
+    [
+        ("time", "PT06H30M00S", 6.5),
+        ("time", "PT24H00M00S", 24),
+        ("time", "PT30H15M00.000S", 30.25),
+        ("time", "P1DT6H", 30),
+        ("date", "1899-12-31T06:00:00", 30),
+    ],
+)
+def test_long_times_in_ods(tmp_path, kind, stored, hours):
+    book = opendocument.load(save_ods(path := tmp_path / "plan.ods"))
+    (old,) = (
+        cell
+        for cell in book.getElementsByType(table.TableCell)
+        if cell.getAttribute("value") == "30.5"
+    )
+    old.parentNode.insertBefore(table.TableCell(valuetype=kind, **{f"{kind}value": stored}), old)
+    old.parentNode.removeChild(old)
+    book.save(str(path))
+    assert read_quietly(path).orders[0].deadline_h == hours
 
 
 def test_numbers_serve_as_ids(saved):

@@ -11,7 +11,7 @@ from mmopt.problem.errors import InputError
 from mmopt.tables.faults import Faults
 from mmopt.tables.files.decoding import decode
 from mmopt.tables.grid import Cell, Grid, transposed
-from mmopt.tables.limits import check_bytes, check_shape
+from mmopt.tables.limits import MAX_FILE_BYTES, check_bytes, check_shape
 from mmopt.tables.names import is_column_name
 
 _SEPARATORS = ",;\t|"
@@ -69,6 +69,8 @@ def _split(text: str, separator: str, label: str) -> tuple[list[list[Cell]], lis
             return [cells[start::width] for start in range(width)], []
 
     rows: list[list[str]] = []
+    # The limit on a cell's length is the whole process's, so it is put back.
+    usual_limit = csv.field_size_limit(MAX_FILE_BYTES)
     try:
         for row in csv.reader(
             io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=True
@@ -79,6 +81,8 @@ def _split(text: str, separator: str, label: str) -> tuple[list[list[Cell]], lis
             f'{label}, row {len(rows) + 1}: a quotation mark (") opens a cell but does not end it. '
             "Remove the mark, or put one at each end of the cell."
         ) from None
+    finally:
+        csv.field_size_limit(usual_limit)
     widths = list(map(len, rows))
     check_shape(label, len(rows), max(widths))
     return transposed(rows), widths

@@ -1,5 +1,6 @@
 """From a workbook's sheets to grids."""
 
+import datetime as dt
 from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import product
@@ -26,16 +27,25 @@ def read_workbook_grids(path: Path) -> dict[str, Grid]:
                 if about.typ != SheetTypeEnum.WorkSheet:
                     continue
                 sheet, survey = book.get_sheet_by_name(about.name), surveys[about.name]
-                rows = [list(map(as_cell, row)) for row in sheet.to_python(skip_empty_area=False)]
+                values = sheet.to_python(skip_empty_area=False)
+                rows = [[_cell(value, survey.day_zero) for value in row] for row in values]
                 rows += [[] for _ in range(survey.rows - len(rows))]
                 for cells in rows:
                     cells += [""] * (survey.columns - len(cells))
-                for (row, column), cell in survey.valueless.items():
+                for (row, column), cell in survey.corrected.items():
                     rows[row][column] = cell
                 for first, last in sheet.merged_cell_ranges or survey.merged:
                     _spread(rows, first, last)
                 grids[about.name] = Grid(survey.label, transposed(rows))
     return grids
+
+
+def _cell(value: object, day_zero: dt.datetime | None) -> Cell:
+    """A value as a cell. A date in the calendar's first year is a time of 24 hours or more."""
+    if day_zero and isinstance(value, dt.date):
+        elapsed = dt.datetime.fromisoformat(value.isoformat()).replace(tzinfo=None) - day_zero
+        return as_cell(elapsed) if 0 <= elapsed.days <= 366 else str(value)
+    return as_cell(value)
 
 
 def _spread(rows: list[list[Cell]], first: Corner, last: Corner) -> None:
