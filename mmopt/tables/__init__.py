@@ -5,6 +5,7 @@ of values, and `building` the model. `schema` defines the columns for all.
 """
 
 from mmopt.tables.bundled import bundled_models
+from mmopt.tables.faults import EffectWarning
 from mmopt.tables.files.sources import input_files
 from mmopt.tables.files.writing import write_csv, write_workbook
 from mmopt.tables.frames import to_frames
@@ -13,6 +14,7 @@ from mmopt.tables.reading import from_frames, read
 from mmopt.tables.saving import convert, new, write
 
 __all__ = [
+    "EffectWarning",
     "bundled_models",
     "convert",
     "from_frames",

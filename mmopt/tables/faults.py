@@ -3,7 +3,7 @@
 import re
 import warnings
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import NamedTuple
 
@@ -11,6 +11,10 @@ from mmopt.problem.errors import InputError, InputWarning
 
 REPEATS_SHOWN = 5
 _PARTICULARS = re.compile(r'"[^"]*"|-?\d+(?:[.,]\d+)*')
+
+
+class EffectWarning(InputWarning):
+    """Input that is valid, but has no effect on any route, or another than it seems to."""
 
 
 class CellError(Exception):
@@ -64,11 +68,12 @@ class _Messages:
 
 
 class Faults:
-    """The errors and warnings of one reading."""
+    """The errors and warnings of one reading. `effects` become `EffectWarning`s."""
 
     def __init__(self) -> None:
         self.errors = _Messages(REPEATS_SHOWN)
         self.warnings = _Messages(1)
+        self.effects = _Messages(1)
 
     @contextmanager
     def collecting(self) -> Iterator[None]:
@@ -83,8 +88,16 @@ class Faults:
         """Issue the warnings, then raise the errors if there are any."""
         for message in self.warnings:
             warnings.warn(message, InputWarning, stacklevel=4)
+        for message in self.effects:
+            warnings.warn(message, EffectWarning, stacklevel=4)
         if self.errors:
             raise InputError(*self.errors)
+
+
+def listed(words: Sequence[str], joiner: str = "and") -> str:
+    """The first few words as a sentence lists them."""
+    *first, last = words if len(words) <= 9 else [*words[:8], f"{len(words) - 8:,} more"]
+    return f"{', '.join(first)} {joiner} {last}" if first else last
 
 
 def quoted(value: object) -> str:

@@ -36,6 +36,8 @@ _ANY_UNIT = re.compile(
     "(km|h|t|kg|co2|mile|metre|min|sec|day|weeks?|gram|lb|knot|mph|percent|[tf]eus?|containers?)+"
 )
 _NOTES = re.compile(r"(notes?|comments?|remarks?|description|about|readme|备注|说明)\d*")
+_ASIDES = {"license", "licence", "copying", "changelog", "citation"}
+_TOTALS = {"total", "totals", "sum", "grandtotal", "合计", "总计"}
 _OTHER_TABLE_NAMES = {
     name: table
     for table, names in {
@@ -110,16 +112,19 @@ def is_note(name: str) -> bool:
     return _NOTES.fullmatch(key_of(name)) is not None
 
 
-def matrix_mode(name: str) -> str | None:
-    """The mode in the name of a distance matrix, such as distance_road or Road distances."""
-    text = re.sub(r"[\W_]+km\W*$", "", name.strip(), flags=re.IGNORECASE)
-    found = re.fullmatch(r"distances?[\s_-]+(.+)|(.+?)[\s_-]+distances?", text, re.IGNORECASE)
-    return (found[1] or found[2]) if found else None
+def is_aside(name: str) -> bool:
+    """Whether a file's or sheet's name says that it is no part of the model."""
+    first = "".join(words_of(name)[:1])
+    return is_note(name) or is_note(first) or first in _ASIDES
+
+
+def is_total(text: str) -> bool:
+    return key_of(text) in _TOTALS
 
 
 def resembled_table(name: str) -> str | None:
     """The table that a name which is no table's may have been meant for."""
-    if is_note(name):
+    if is_aside(name):
         return None
     stems = {table.removesuffix("s"): table for table in TABLES} | _OTHER_TABLE_NAMES
     for word in words_of(name):

@@ -6,10 +6,9 @@ from typing import TYPE_CHECKING
 from mmopt.files import PathLike
 from mmopt.problem.model import Model
 from mmopt.tables.building.assembly import Assembly
-from mmopt.tables.faults import Faults, quoted
+from mmopt.tables.faults import Faults
 from mmopt.tables.files.frame_grids import frame_grid
 from mmopt.tables.files.sources import Source, loaded_parts, open_source
-from mmopt.tables.names import resembled_table
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -42,10 +41,5 @@ def from_frames(
     faults = Faults()
     given = {**(tables or {}), **named}
     grids = [(key, frame_grid(key, frame)) for key, frame in given.items() if frame is not None]
-    parts = loaded_parts(grids)
-    for part in parts:
-        if not (part.is_read or resembled_table(part.name)):
-            faults.warnings.add(
-                f"{quoted(part.name)} is not the name of a table, so it is not read."
-            )
-    return Assembly(Source(name, parts, 'a DataFrame "{}"'), decimal, faults).model()
+    source = Source(name, loaded_parts(grids), 'a DataFrame "{}"', is_all_tables=True)
+    return Assembly(source, decimal, faults).model()

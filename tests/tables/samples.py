@@ -9,7 +9,7 @@ import openpyxl
 import pytest
 
 from mmopt.problem.errors import InputError, InputWarning
-from mmopt.tables import read
+from mmopt.tables import EffectWarning, read
 
 CLEAN = {
     "modes": "mode,speed_kmh,cost_per_tkm\nroad,80,0.5\nrail,50,0.25\n",
@@ -84,11 +84,16 @@ def arcs(model):
     )
 
 
-def read_with_warnings(source, **options):
+def read_with_warnings(source, *, kinds=(InputWarning,), **options):
+    """The model and the doubts about its cells. Most samples leave some table without effect."""
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         model = read(source, **options)
-    return model, [str(each.message) for each in caught if each.category is InputWarning]
+    return model, [str(each.message) for each in caught if each.category in kinds]
+
+
+def read_with_all_warnings(source):
+    return read_with_warnings(source, kinds=(InputWarning, EffectWarning))
 
 
 def read_quietly(source, **options):

@@ -35,6 +35,7 @@ def test_frames_give_the_clean_model(frames, clean, change):
     assert (model.name, contents(model)) == ("mine", clean)
 
 
+@pytest.mark.filterwarnings("ignore:.*no link goes by")
 def test_python_values_are_understood(frames):
     links = {"from": [1], "to": [2.0], "mode": "road", "km": 5, "departures_h": [[6, 38.5]]}
     orders = {"origin": ["1"], "destination": 2, "tonnes": 1, "deadline_h": pd.Timedelta("30h")}

@@ -114,7 +114,12 @@ def models(draw):
     return Model(network, tuple(draw(orders(each, nodes)) for each in order_ids), windows)
 
 
-@pytest.mark.filterwarnings("error::mmopt.InputWarning", "ignore:.*no departure repeats")
+@pytest.mark.filterwarnings(
+    "error::mmopt.InputWarning",
+    # The models are random, so they need not make sense.
+    "ignore::mmopt.tables.EffectWarning",
+    "ignore:.*(no departure repeats|read as a real figure|whose coordinates are)",
+)
 @settings(derandomize=True, max_examples=30, deadline=None, suppress_health_check=list(HealthCheck))
 @given(models())
 def test_model_survives_every_form(model):

@@ -10,6 +10,7 @@ from mmopt.problem.links import LinkRows, Mode
 from mmopt.problem.network import Nodes
 from mmopt.problem.numeric import Bools, Ints
 from mmopt.problem.timetable import Timetable
+from mmopt.tables.building.figures import warn_of_odd_lengths, warn_of_stand_ins
 from mmopt.tables.building.references import Register
 from mmopt.tables.faults import Faults, Place, quoted
 from mmopt.tables.names import folded, unaccented
@@ -54,10 +55,14 @@ def nodes_of_links(sheets: Sequence[Sheet], faults: Faults) -> Nodes:
 
 
 def build_links(
-    sheets: Sequence[Sheet], nodes: Register | None, modes: Register | None, rates: Sheet | None
+    sheets: Sequence[Sheet],
+    nodes: Register | None,
+    modes: Register | None,
+    rates: Sheet | None,
+    places: Nodes | None,
 ) -> LinkRows:
-    """The links of all the sheets. `rates` is the modes table."""
-    parts = [_link_columns(sheet, nodes, modes, rates) for sheet in sheets]
+    """The links of all the sheets. `rates` is the modes table; `places` has the coordinates."""
+    parts = [_link_columns(sheet, nodes, modes, rates, places) for sheet in sheets]
     columns: dict[str, Any] = {
         name: np.concatenate([part[name] for part in parts])
         if isinstance(first, np.ndarray)
@@ -68,7 +73,11 @@ def build_links(
 
 
 def _link_columns(
-    sheet: Sheet, nodes: Register | None, modes: Register | None, rates: Sheet | None
+    sheet: Sheet,
+    nodes: Register | None,
+    modes: Register | None,
+    rates: Sheet | None,
+    places: Nodes | None,
 ) -> dict[str, Any]:
     def positions(register: Register | None, column: str) -> Ints:
         return register.positions(sheet, column) if register else np.full(len(sheet), -1)
@@ -85,6 +94,9 @@ def _link_columns(
     _check_lengths(sheet)
     if rates is not None and len(rates):
         _check_rates(sheet, columns["mode"], rates)
+    warn_of_stand_ins(sheet)
+    if places is not None:
+        warn_of_odd_lengths(sheet, columns["tail"], columns["head"], columns["mode"], places)
     keep = _worth_keeping(sheet, columns)
     if keep.all():
         return columns
@@ -98,7 +110,9 @@ def _timetables(sheet: Sheet) -> list[Timetable | None]:
     departures, periods = sheet["departures_h"], sheet["period_h"]
     for row in _rows(~np.isnan(periods)):
         if not departures[row] and sheet.is_sound(row, "departures_h"):
-            sheet.reject(
+            # A matrix of periods may well cover links that have no timetable.
+            tell = sheet.reject if "period_h" in sheet.fields else sheet.warn
+            tell(
                 row,
                 "period_h",
                 f"there are no departures to repeat every {periods[row]:g} h. Fill in "
@@ -118,13 +132,14 @@ def _timetables(sheet: Sheet) -> list[Timetable | None]:
 
 
 def _check_lengths(sheet: Sheet) -> None:
-    if len(sheet) and not {"distance_km", "time_h"} & sheet.fields.keys():
+    lacking = np.isnan(sheet["distance_km"]) & np.isnan(sheet["time_h"])
+    if len(sheet) and lacking.all() and not {"distance_km", "time_h"} & sheet.fields.keys():
         sheet.faults.errors.add(
             f'{sheet.label} has no column "distance_km" or "time_h". Add one of them.'
         )
         return
     shown = "distance_km" if "distance_km" in sheet.fields else "time_h"
-    for row in _rows(np.isnan(sheet["distance_km"]) & np.isnan(sheet["time_h"])):
+    for row in _rows(lacking):
         if sheet.is_sound(row, "distance_km", "time_h"):
             sheet.reject(row, shown, "the link has no distance_km and no time_h. Give one.")
 

@@ -1,7 +1,7 @@
 """Columns that refer to another table's ids."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cached_property
 from itertools import repeat
 
@@ -21,6 +21,10 @@ class Register:
         self.ids, self.label, self._lenient = ids, label, lenient
         self._positions = dict(zip(ids, range(len(ids)), strict=True))
         self._positions.pop("", None)
+
+    @property
+    def by_id(self) -> Mapping[str, int]:
+        return self._positions
 
     @cached_property
     def _by_folded(self) -> dict[str, int]:

@@ -1,6 +1,7 @@
 """Transfer rules from their table."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 
 from mmopt.problem.transfers import TransferRule, directions
 from mmopt.tables.building.references import Register, resolved
@@ -36,13 +37,20 @@ def check_transfer_size(rules: tuple[TransferRule, ...], modes: int) -> str | No
     )
 
 
-def _rows_by_change(sheet: Sheet, rules: tuple[TransferRule, ...]) -> dict[_Change, int]:
-    """The one row that sets each change of mode, at a node or at every node."""
+def with_directions(
+    rules: tuple[TransferRule, ...],
+) -> Iterator[tuple[TransferRule, list[tuple[str, str]]]]:
+    """Each rule with the changes that it covers."""
     by_node: defaultdict[str | None, list[TransferRule]] = defaultdict(list)
     for rule in rules:
         by_node[rule.node].append(rule)
+    return ((rule, directions(rule, by_node[None] + by_node[rule.node])) for rule in rules)
+
+
+def _rows_by_change(sheet: Sheet, rules: tuple[TransferRule, ...]) -> dict[_Change, int]:
+    """The one row that sets each change of mode, at a node or at every node."""
     rows: dict[_Change, int] = {}
-    for row, rule in enumerate(rules):
+    for row, (rule, ways) in enumerate(with_directions(rules)):
         if not (rule.from_mode and rule.to_mode and sheet.is_sound(row, "node")):
             continue
         if rule.from_mode == rule.to_mode:
@@ -53,7 +61,7 @@ def _rows_by_change(sheet: Sheet, rules: tuple[TransferRule, ...]) -> dict[_Chan
                 "rule. Delete the row.",
             )
             continue
-        for before, after in directions(rule, by_node[None] + by_node[rule.node]):
+        for before, after in ways:
             if (first := rows.setdefault((rule.node, before, after), row)) != row:
                 where = f"at {quoted(rule.node)}" if rule.node else "at every node"
                 same_way = rules[first].from_mode == rule.from_mode

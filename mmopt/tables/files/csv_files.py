@@ -57,6 +57,18 @@ def read_csv_grid(path: Path, encoding: str | None, faults: Faults) -> Grid:
     return Grid(label, columns, separator, widths)
 
 
+def has_rows(path: Path) -> bool:
+    """Whether a file starts like a table with rows. Prose, which .txt may be, does not."""
+    try:
+        with path.open("rb") as file:
+            lines = [line for line in file.read(65_536).splitlines() if line.strip(b"\0 ")][:3]
+    except OSError:
+        return True
+    counts = ({line.count(mark) for line in lines} for mark in _SEPARATORS.encode())
+    is_even = any(len(each) == 1 and 0 not in each for each in counts)
+    return len(lines) > 1 and (is_even or path.suffix.lower() != ".txt")
+
+
 def _split(text: str, separator: str, label: str) -> tuple[list[list[Cell]], list[int]]:
     """The columns, and each row's number of cells if they are not all the same."""
     if '"' not in text:

@@ -7,7 +7,7 @@ import numpy as np
 from mmopt.problem.errors import InputError
 from mmopt.tables.grid import Cell, Grid, as_cell
 from mmopt.tables.limits import check_shape
-from mmopt.tables.names import matrix_mode
+from mmopt.tables.matrix_names import may_be_matrix
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -23,7 +23,7 @@ def frame_grid(name: str, table: Any) -> Grid:
         raise InputError(f"{name} is not a table ({error}). Give a DataFrame.") from error
     check_shape(name, *frame.shape)
     index = frame.index.tolist()
-    if matrix_mode(name):
+    if may_be_matrix(name):
         if _index_holds_nodes(frame):
             frame = frame.rename_axis(index="").reset_index()
     elif all(level is not None and level not in frame.columns for level in frame.index.names):

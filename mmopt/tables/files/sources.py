@@ -3,7 +3,8 @@
 import errno
 import os
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
@@ -11,12 +12,13 @@ from mmopt.files import PathLike
 from mmopt.problem.errors import InputError
 from mmopt.tables.bundled import bundled_folder, bundled_models
 from mmopt.tables.faults import Faults, quoted
-from mmopt.tables.files.csv_files import read_csv_grid
+from mmopt.tables.files.csv_files import has_rows, read_csv_grid
 from mmopt.tables.files.decoding import check_encoding
 from mmopt.tables.files.workbooks import WORKBOOK_SUFFIXES, read_workbook_grids
 from mmopt.tables.grid import Grid
-from mmopt.tables.names import folded, is_note, matrix_mode, nearest, resembled_table
-from mmopt.tables.schema import TABLES
+from mmopt.tables.matrix_names import MatrixName, matrix_name, may_be_matrix
+from mmopt.tables.names import folded, is_aside, nearest, resembled_table
+from mmopt.tables.schema import MODES, TABLES
 
 TEXT_SUFFIXES = (".csv", ".tsv", ".txt")
 
@@ -28,6 +30,8 @@ class Part:
     name: str
     label: str
     load: Callable[[], Grid] | None
+    has_rows: Callable[[], bool]
+    matrix: MatrixName | None = None
 
     @property
     def table(self) -> str | None:
@@ -35,29 +39,33 @@ class Part:
 
     @property
     def matrix_mode(self) -> str | None:
-        return matrix_mode(self.name) if self.load else None
+        return self.matrix.mode if self.matrix else None
 
     @property
     def is_read(self) -> bool:
-        return bool(self.table or self.matrix_mode)
+        return bool(self.table or self.matrix)
 
 
 @dataclass(frozen=True)
 class Source:
-    """A model's parts. `pattern` says what a table would be called there, for messages."""
+    """A model's parts. `pattern` says what a table would be called there, for messages.
+
+    `is_all_tables` says that each part was handed over as a table, so none is a bystander.
+    """
 
     name: str
     parts: list[Part]
     pattern: str
+    is_all_tables: bool = False
 
     @property
     def unread(self) -> str:
         """The first few parts that could hold a table but are named for none."""
         unknown = (part for part in self.parts if part.load and not part.is_read)
-        return ", ".join([part.label for part in unknown if not is_note(part.name)][:8])
+        return ", ".join([part.label for part in unknown if not is_aside(part.name)][:8])
 
     def tables(self, faults: Faults) -> dict[str, Part]:
-        """The part for each table, with a complaint about any missing, doubled or misnamed."""
+        """The part for each table, with a complaint about any missing or doubled."""
         found: dict[str, Part] = {}
         for part in self.parts:
             if part.table and found.setdefault(part.table, part) is not part:
@@ -67,12 +75,8 @@ class Source:
                 )
         others = [part for part in self.parts if not part.is_read]
         alike = {part.label: table for part in others if (table := resembled_table(part.name))}
-        for label, table in alike.items():
-            faults.warnings.add(
-                f"{label} is not read. If it is the {table} table, make it "
-                f"{self.pattern.format(table)}."
-            )
-        present = {*found, *("links" for part in self.parts if part.matrix_mode)}
+        matrices = (part.matrix for part in self.parts if part.matrix)
+        present = {*found, *("links" for matrix in matrices if matrix.makes_links)}
         for name, wanted in TABLES.items():
             if wanted.required and name not in present:
                 columns = ", ".join(column.name for column in wanted.columns if column.required)
@@ -121,12 +125,32 @@ def open_source(source: PathLike, encoding: str | None, faults: Faults) -> Sourc
         is_text = file.suffix.lower() in TEXT_SUFFIXES
         if is_text or file.suffix.lower() in (*WORKBOOK_SUFFIXES, ""):
             load = partial(read_csv_grid, file, encoding, faults) if is_text else None
-            parts.append(Part(file.stem, file.name, load))
-    return Source(path.resolve().name, parts, "{}.csv")
+            # A workbook among the files holds tables; a file with no suffix may be anything.
+            is_filled = partial(has_rows, file) if is_text else partial(bool, file.suffix)
+            parts.append(Part(file.stem, file.name, load, is_filled))
+    return Source(path.resolve().name, _with_matrices(parts), "{}.csv")
 
 
 def loaded_parts(grids: Iterable[tuple[str, Grid]]) -> list[Part]:
-    return [Part(name, grid.label, partial(lambda held: held, grid)) for name, grid in grids]
+    def part(name: str, grid: Grid) -> Part:
+        return Part(name, grid.label, lambda: grid, lambda: grid.height > 1)
+
+    return _with_matrices([part(name, grid) for name, grid in grids])
+
+
+def _with_matrices(parts: list[Part]) -> list[Part]:
+    """The parts, with those marked whose names join a column of links to a word from modes."""
+    named = [part for part in parts if part.load and may_be_matrix(part.name)]
+    words: set[str] = set()
+    for part in parts:
+        if named and part.load and part.table == MODES.name:
+            with suppress(InputError):  # It is told when the table is read.
+                cells = (cell for column in part.load().columns for cell in column)
+                words = {folded(str(cell).removesuffix(".0")) for cell in cells} - {""}
+    return [
+        replace(part, matrix=matrix_name(part.name, words)) if part in named else part
+        for part in parts
+    ]
 
 
 def input_files(source: PathLike) -> list[Path]:
@@ -134,12 +158,7 @@ def input_files(source: PathLike) -> list[Path]:
     path = locate(source)
     if not path.is_dir():
         return [path]
-    return [
-        file
-        for file in _files(path)
-        if file.suffix.lower() in TEXT_SUFFIXES
-        and (folded(file.stem) in TABLES or matrix_mode(file.stem))
-    ]
+    return [path / part.label for part in open_source(path, None, Faults()).parts if part.is_read]
 
 
 def _files(folder: Path) -> list[Path]:

@@ -8,7 +8,12 @@ from mmopt.tables.faults import Faults, quoted
 from mmopt.tables.grid import Cell, Grid, column_letter, is_blank
 from mmopt.tables.names import Fit, is_note, key_of, match_column, nearest
 from mmopt.tables.parsing.notation import Notation, unit_name
-from mmopt.tables.parsing.odd_rows import check_row_widths, check_titles, filler_rows
+from mmopt.tables.parsing.odd_rows import (
+    check_row_widths,
+    check_titles,
+    filler_rows,
+    with_rows_split,
+)
 from mmopt.tables.parsing.sheet import Field, Page
 from mmopt.tables.schema import Column, Kind, Table
 
@@ -62,10 +67,11 @@ def find_body(
     faults: Faults,
 ) -> Body:
     headings = _choose_headings(grid, table, header_row, recognise, faults)
+    columns = {at: heading.column for at, heading in headings.items()}
+    grid = with_rows_split(grid, header_row, columns, faults)
     start = header_row + 1
     cells = {position: stripped(grid.columns[position][start:]) for position in headings}
     rows: Sequence[int] = range(start, grid.height)
-    columns = {at: heading.column for at, heading in headings.items()}
     if fillers := filler_rows(grid, header_row, columns, cells, faults):
         rows = [row for row in rows if row - start not in fillers]
         cells = {at: [column[row - start] for row in rows] for at, column in cells.items()}

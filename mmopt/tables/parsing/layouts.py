@@ -11,10 +11,10 @@ from mmopt.tables.names import Fit, key_of, match_column, nearest, words_of
 from mmopt.tables.parsing.headers import Body, Heading, find_body, find_header_row, plain_heading
 from mmopt.tables.parsing.notation import Notation
 from mmopt.tables.parsing.sheet import Field, Sheet
-from mmopt.tables.schema import LINKS, Table
+from mmopt.tables.schema import LINKS, Column, Table
 
 NO_LINK = frozenset({"", "-", "--", "–", "—", "——", "−", "－", "/", "／", "inf", "infinity", "∞"})
-NO_LINK_KM = 99_999
+STAND_IN = 99_999
 
 
 def read_table(
@@ -52,18 +52,18 @@ def is_no_link(cell: Cell) -> bool:
     return str(cell).casefold() in NO_LINK
 
 
-def kilometres(cell: Cell, notation: Notation) -> float | None:
-    """A cell's distance, or None if it has a fault, which is reported when the link is read."""
+def amount(cell: Cell, column: Column, notation: Notation) -> float | None:
+    """A cell's number, or None if it has a fault, which is reported when the link is read."""
     with suppress(CellError):
-        return cell if isinstance(cell, float) else notation.number(str(cell), LINKS["distance_km"])
+        return cell if isinstance(cell, float) else notation.number(str(cell), column)
     return None
 
 
 def warn_of_stand_in(place: Place, cell: Cell, faults: Faults) -> None:
     faults.warnings.add_at(
         place,
-        f"{quoted(cell)} is taken to mean no link, as are 0 in a matrix and {NO_LINK_KM:,} or "
-        "more. If it is a real distance, list the link in a links table with a mode column.",
+        f"{quoted(cell)} is taken to mean no link, as are 0 in a matrix and {STAND_IN:,} or "
+        "more. If it is a real figure, list the link in a links table with a mode column.",
         scope="all tables",
     )
 
@@ -134,6 +134,7 @@ def _unfolded(body: Body, faults: Faults) -> Sheet:
         for mode in modes
         if _has_link(body, row, mode, faults)
     ]
+    _warn_of_unused_cells(body, set(links), faults)
     unfolded = {"mode": Field([mode for _, mode in links], 0)}
     for name in dict.fromkeys(name for name, _ in fields):
         cells: list[Cell] = []
@@ -147,7 +148,37 @@ def _unfolded(body: Body, faults: Faults) -> Sheet:
             source = field or next(iter(offered), fields["from", None])
             positions.append(source.position_of(row))
         unfolded[name] = Field(cells, positions)
-    return Sheet(LINKS, page, [body.rows[row] for row, _ in links], unfolded, faults)
+    return Sheet(
+        LINKS, page, [body.rows[row] for row, _ in links], unfolded, faults, is_unfolded=True
+    )
+
+
+def _warn_of_unused_cells(body: Body, links: set[tuple[int, str]], faults: Faults) -> None:
+    """Warn of rows that give no link, and of a mode's cells in a row where it has none."""
+    page, linked = body.page, {row for row, _ in links}
+    own = {key: field for key, field in body.fields.items() if key[1]}
+    lengths = [field for (name, _), field in own.items() if name == "distance_km"]
+    for row, at in enumerate(body.rows):
+        if row not in linked:
+            # A distance that stands for no link has been told of.
+            if all(is_no_link(field.cells[row]) for field in lengths):
+                start = quoted(body.fields["from", None].cells[row])
+                faults.warnings.add_at(
+                    page.grid.place(at),
+                    f"the row that starts with {start} is left out, since no mode has a distance "
+                    "or a time in it. Give one in that mode's column, or delete the row.",
+                )
+            continue
+        for (name, mode), field in own.items():
+            if (row, mode) in links or name in ("distance_km", "time_h", "two_way"):
+                continue
+            value = amount(cell := field.cells[row], LINKS[name], page.notation)
+            if not is_no_link(cell) and (value is None or 0 < value < STAND_IN):
+                faults.warnings.add_at(
+                    page.place(at, field.position_of(row)),
+                    f"{quoted(cell)} is not used, since the row has no link by {quoted(mode)}. "
+                    "Give the link a distance or a time, or clear the cell.",
+                )
 
 
 def _has_link(body: Body, row: int, mode: str, faults: Faults) -> bool:
@@ -155,8 +186,8 @@ def _has_link(body: Body, row: int, mode: str, faults: Faults) -> bool:
     distances, times = (body.fields.get((name, mode)) for name in ("distance_km", "time_h"))
     if distances is None or is_no_link(cell := distances.cells[row]):
         return times is not None and not is_no_link(times.cells[row])
-    km = kilometres(cell, page.notation)
-    if km is None or not (km == 0 or km >= NO_LINK_KM):
+    km = amount(cell, LINKS["distance_km"], page.notation)
+    if km is None or not (km == 0 or km >= STAND_IN):
         return True
     place = page.place(body.rows[row], distances.position_of(row))
     if km == 0:

@@ -1,28 +1,56 @@
-"""Links given as a matrix of distances for one mode: from the row's node to the column's."""
+"""A column of links as a matrix for one mode: from the row's node to the column's."""
 
+import math
 import re
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import dataclass
 
 from mmopt.problem.errors import InputError
 from mmopt.tables.faults import CellError, Faults, Place, quoted
 from mmopt.tables.grid import Cell, Grid, is_blank
-from mmopt.tables.names import is_note
+from mmopt.tables.matrix_names import MatrixName
+from mmopt.tables.names import is_note, is_total
 from mmopt.tables.parsing.cells import as_id
-from mmopt.tables.parsing.headers import HEADER_SEARCH_ROWS, stripped
-from mmopt.tables.parsing.layouts import NO_LINK_KM, is_no_link, kilometres, warn_of_stand_in
-from mmopt.tables.parsing.notation import Notation
+from mmopt.tables.parsing.headers import HEADER_SEARCH_ROWS, plain_heading, stripped
+from mmopt.tables.parsing.layouts import STAND_IN, amount, is_no_link
+from mmopt.tables.parsing.notation import Notation, unit_name
 from mmopt.tables.parsing.odd_rows import check_row_widths
 from mmopt.tables.parsing.sheet import Field, Page, Sheet
-from mmopt.tables.schema import LINKS
+from mmopt.tables.schema import LINKS, Column, Kind
 
-_SHAPE = "Put the nodes' ids in the first row and the first column, and distances in km between."
+Pair = tuple[str, str]
+
+_OTHER_UNITS = {
+    "km": r"\b(miles?|mi|nmi?|metres|meters)\b|\(m\)",
+    "h": r"\b(minutes?|mins?|seconds?|secs?|days?)\b|\([sd]\)",
+    "t": r"\b(kg|lbs?|[tf]eus?)\b",
+    "per t": r"(per |/ ?)(t?km|kg|[tf]eu|container|truck|trip)\b",
+    "kg per t": r"(per |/ ?)(t?km|[tf]eu|container|truck|trip)\b|\b(g|grams?)\b",
+}
 
 
-def read_matrix(grid: Grid, mode: str, decimal: str | None, faults: Faults) -> Sheet:
-    """A matrix as one entry for each link that it has."""
-    header_row, side = _find_corner(grid)
-    columns = [stripped(column) for column in grid.columns]
+@dataclass(frozen=True, eq=False)
+class Matrix:
+    """`sheet` has an entry for each cell with a value. `absent` holds the cells for "no link".
+
+    If `is_symmetric`, only one triangle is filled in, and it holds both ways.
+    """
+
+    name: MatrixName
+    sheet: Sheet
+    is_symmetric: bool
+    absent: dict[Pair, tuple[int, int]]
+
+    def cell(self, row: int, at: int) -> tuple[Place, Cell]:
+        page = self.sheet.page
+        return page.place(row, at), page.grid.columns[at][row]
+
+
+def read_matrix(grid: Grid, name: MatrixName, decimal: str | None, faults: Faults) -> Matrix:
+    column = name.column
+    header_row, side = _find_corner(grid, column)
+    columns = [stripped(cells) for cells in grid.columns]
     body = range(header_row + 1, grid.height)
     across = [
         at
@@ -30,51 +58,100 @@ def read_matrix(grid: Grid, mode: str, decimal: str | None, faults: Faults) -> S
         if any(cell != "" for cell in columns[at][header_row:])
         and not is_note(str(columns[at][header_row]))
     ]
-    notation = Notation((columns[at][body.start :] for at in across), decimal, grid.favours_point)
-    page = Page(grid, header_row, dict.fromkeys(across, LINKS["distance_km"]), notation)
+    evidence = (columns[at][body.start :] for at in across if column.kind is Kind.NUMBER)
+    numeric = dict.fromkeys(across, column) if column.kind in (Kind.NUMBER, Kind.HOURS) else {}
+    page = Page(grid, header_row, numeric, Notation(evidence, decimal, grid.favours_point))
     check_row_widths(page, page.numeric, faults)
     starts = {row: _label(columns[side][row]) for row in body}
     ends = {at: _label(columns[at][header_row]) for at in across}
-    _check_labels(page, side, list(starts.values()), list(ends.values()))
+    _check_labels(page, side, list(starts.values()), list(ends.values()), column)
+    _drop_totals(page, starts, ends, column, faults)
     _warn_of_misspelling(grid, [*filter(None, starts.values())], list(ends.values()), faults)
 
-    links, marked = [], set()
-    for row in body:
-        for at in across:
-            if (cell := columns[at][row]) == "":
-                continue
-            marked.add((starts[row], ends[at]))
-            if is_no_link(cell):
-                continue
-            km = kilometres(cell, notation)
-            if km is None or not (km == 0 or km >= NO_LINK_KM):
+    links, absent, heads = [], {}, set(ends.values())
+    for row, start in starts.items():
+        filled = [at for at in ends if columns[at][row] != ""]
+        if start and not filled and start not in heads:
+            doubt = f"{quoted(start)} has no cells beside it, so the row is left out. Give each "
+            faults.warnings.add_at(grid.place(row), doubt + "value a cell, or delete the row.")
+        for at in filled:
+            if not _means_no_link(columns[at][row], name, page.notation):
                 links.append((row, at))
-            elif starts[row] != ends[at]:
-                warn_of_stand_in(page.place(row, at), cell, faults)
+            elif start != ends[at]:
+                absent[start, ends[at]] = (row, at)
 
     pairs = [(starts[row], ends[at]) for row, at in links if starts[row] != ends[at]]
     two_way = _is_triangle(pairs, list(starts.values()), list(ends.values()))
-    if two_way and any((end, start) in marked for start, end in pairs):
+    if two_way and name.makes_links and any((end, start) in absent for start, end in pairs):
         faults.warnings.add(
-            f"{grid.label} has distances in one triangle only, so its links are read as two-way. "
-            "If they are one-way, list them in a links table."
+            f"{grid.label} has {_contents(column)} in one triangle only, so its links are read as "
+            "two-way. If they are one-way, list them in a links table."
         )
     positions = [at for _, at in links]
     fields = {
         "from": Field([columns[side][row] for row, _ in links], side),
         "to": Field([columns[at][header_row] for at in positions], positions),
-        "mode": Field([mode] * len(links), side),
-        "distance_km": Field([columns[at][row] for row, at in links], positions),
-        "two_way": Field(["yes" if two_way else "no"] * len(links), side),
+        "mode": Field([name.mode] * len(links), side),
+        column.name: Field([columns[at][row] for row, at in links], positions),
     }
-    return Sheet(LINKS, page, [row for row, _ in links], fields, faults)
+    sheet = Sheet(LINKS, page, [row for row, _ in links], fields, faults, is_unfolded=True)
+    return Matrix(name, sheet, two_way, absent)
 
 
-def _find_corner(grid: Grid) -> tuple[int, int]:
+def is_list(grid: Grid) -> bool:
+    """Whether a grid has the header of a list of links, and so is no matrix."""
+    for row in range(min(grid.height, HEADER_SEARCH_ROWS)):
+        headings = (plain_heading(LINKS, str(cell)) for cell in grid.row(row)[:20])
+        if {"from", "to"} <= {heading.column.name for heading in headings if heading}:
+            return True
+    return False
+
+
+def _means_no_link(cell: Cell, name: MatrixName, notation: Notation) -> bool:
+    if is_no_link(cell):
+        return True
+    value = amount(cell, name.column, notation) if name.makes_links else None
+    return value is not None and (value == 0 or value >= STAND_IN)
+
+
+def _contents(column: Column) -> str:
+    return "distances" if column.name == "distance_km" else f"values of {column.name}"
+
+
+def _shape(column: Column) -> str:
+    return (
+        "Put the nodes' ids in the first row and the first column, and the "
+        f"{_contents(column)} between."
+    )
+
+
+def _drop_totals(
+    page: Page, starts: dict[int, str], ends: dict[int, str], column: Column, faults: Faults
+) -> None:
+    """Take out a row or column of totals. Its figures tell it from a node of that name."""
+    cells = page.grid.columns
+
+    def adds_up(total: Cell, parts: list[Cell]) -> bool:
+        whole, *rest = (amount(each, column, page.notation) or 0 for each in (total, *parts))
+        return not whole or math.isclose(whole, sum(filter(math.isfinite, rest)), rel_tol=1e-3)
+
+    for row in [row for row, start in starts.items() if is_total(start)]:
+        others = [each for each in starts if each != row]
+        if all(adds_up(cells[at][row], [cells[at][each] for each in others]) for at in ends):
+            del starts[row]
+            faults.warnings.add_at(page.grid.place(row), "the totals are left out.")
+    for at in [at for at, end in ends.items() if is_total(end)]:
+        others = [each for each in ends if each != at]
+        if all(adds_up(cells[at][row], [cells[each][row] for each in others]) for row in starts):
+            del ends[at]
+            faults.warnings.add_at(page.place(page.header_row, at), "the totals are left out.")
+
+
+def _find_corner(grid: Grid, column: Column) -> tuple[int, int]:
     """The row that names the columns' nodes, and the column that names the rows'."""
     filled = [at for at, cells in enumerate(grid.columns) if not all(map(is_blank, cells))]
     if len(filled) < 2:
-        raise InputError(f"{grid.label} holds no matrix. {_SHAPE}")
+        raise InputError(f"{grid.label} holds no matrix. {_shape(column)}")
     rows = range(min(grid.height, HEADER_SEARCH_ROWS))
     counts = [sum(not is_blank(grid.columns[at][row]) for at in filled[1:]) for row in rows]
     header_row = next(row for row in rows if counts[row] >= max(counts) * 0.6)
@@ -88,18 +165,21 @@ def _label(cell: Cell) -> str:
     return str(cell)
 
 
-def _check_labels(page: Page, side: int, starts: Sequence[str], ends: Sequence[str]) -> None:
+def _check_labels(
+    page: Page, side: int, starts: Sequence[str], ends: Sequence[str], column: Column
+) -> None:
     grid = page.grid
     corner = str(grid.columns[side][page.header_row]).strip()
     # With no ids, the first row and column of distances would pass for them.
     if re.fullmatch(r"[\d.,]+", corner) or any(end and is_no_link(end) for end in (*ends, *starts)):
-        raise InputError(f"{grid.label} does not name its nodes. {_SHAPE}")
+        raise InputError(f"{grid.label} does not name its nodes. {_shape(column)}")
+    other_units = _OTHER_UNITS.get(column.unit)
     for row in range(page.header_row + 1):
         for cell in grid.row(row)[: side + 1] if row == page.header_row else grid.row(row):
-            if re.search(r"\b(miles?|mi|nmi?|metres|meters)\b|\(m\)", str(cell), re.IGNORECASE):
+            if other_units and re.search(other_units, str(cell), re.IGNORECASE):
                 raise InputError(
                     f"{grid.place(row)}: {quoted(cell)} names a unit that is not "
-                    "read. Convert the distances to km."
+                    f"read. Convert the {_contents(column)} to {unit_name(column)}."
                 )
     for way, labels in (("rows", starts), ("columns", ends)):
         seen: set[str] = set()

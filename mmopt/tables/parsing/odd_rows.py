@@ -2,15 +2,16 @@
 
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 
 from mmopt.tables.faults import Faults, quoted
 from mmopt.tables.grid import Cell, Grid, is_blank
-from mmopt.tables.names import is_unit, key_of
+from mmopt.tables.names import is_total, is_unit, key_of
 from mmopt.tables.parsing.sheet import Page
 from mmopt.tables.schema import Column, Kind
 
 _NUMBER = re.compile(r"\s*[-+]?\d[\d.,]*\s*")
-_TOTALS = {"total", "totals", "sum", "grandtotal", "合计", "总计"}
+_NUMBER_OR_NONE = re.compile(r"[\d.,:]*|[-–—/]|inf", re.IGNORECASE)
 
 
 def filler_rows(
@@ -47,12 +48,41 @@ def filler_rows(
                     f"this row of units has {quoted(given[at])} for {columns[at].name}. Convert "
                     "the values to the unit in the column's name, and delete the row.",
                 )
-        elif not given.keys() >= set(keys) and _TOTALS.intersection(words.values()):
+        elif not given.keys() >= set(keys) and any(map(is_total, given.values())):
             faults.warnings.add_at(place, "this row of totals is left out.")
         elif given and (given != header or len(header) == 1):
             continue
         fillers.add(row)
     return fillers
+
+
+def with_rows_split(
+    grid: Grid, header_row: int, columns: Mapping[int, Column], faults: Faults
+) -> Grid:
+    """The grid with each row in its columns that was typed with another separator."""
+    widths = list(grid.row_widths)
+    # With one required column, a row of one cell is whole.
+    if 1 not in widths[header_row + 1 :] or sum(each.required for each in columns.values()) < 2:
+        return grid
+    cells, width = [list(column) for column in grid.columns], widths[header_row]
+    numeric = [at for at, column in columns.items() if column.kind is Kind.NUMBER and at < width]
+    for row in range(header_row + 1, grid.height):
+        text = str(cells[0][row])
+        for mark in ("\t", ";", ",", "|", None) if widths[row] == 1 and numeric else ():
+            pieces = [piece.strip() for piece in text.split(mark)]
+            if len(pieces) == width and all(
+                _NUMBER_OR_NONE.fullmatch(pieces[at]) for at in numeric
+            ):
+                for at, piece in enumerate(pieces):
+                    cells[at][row] = piece
+                widths[row] = width
+                faults.warnings.add_at(
+                    grid.place(row),
+                    f"{quoted(text)} is read as {width} cells, though it lacks the header's "
+                    f"separator. Put {quoted(grid.separator)} between them.",
+                )
+                break
+    return replace(grid, columns=cells, row_widths=widths)
 
 
 def check_row_widths(page: Page, columns: Mapping[int, Column], faults: Faults) -> None:
@@ -89,15 +119,20 @@ def check_titles(page: Page, columns: Mapping[int, Column], faults: Faults) -> N
     for row in range(page.header_row):
         cells = grid.row(row)
         filled = sum(not is_blank(cells[at]) for at in columns)
-        if (
-            filled >= min(3, len(columns))
-            and not any(is_blank(cells[at]) for at in keys)
-            and any(_is_number(cells[at]) for at in page.numeric)
-        ):
+        if any(is_blank(cells[at]) for at in keys):
+            continue
+        has_number = any(_is_number(cells[at]) for at in page.numeric)
+        if has_number and filled >= min(3, len(columns)):
             faults.errors.add_at(
                 grid.place(row),
                 f"this looks like data, but the header is in {grid.row_name(page.header_row)}. "
                 "Move the header above it, or delete the row.",
+            )
+        elif has_number or (len(keys) > 1 and filled >= min(3, len(columns))):
+            faults.warnings.add_at(
+                grid.place(row),
+                f"the row that starts with {quoted(cells[min(columns)])} is above the header, so "
+                "it is taken for a title. If it is data, move it below.",
             )
 
 

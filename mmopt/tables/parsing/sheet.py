@@ -1,9 +1,10 @@
 """A table whose columns are known, with the means to point at any of its cells."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from copy import copy
 from dataclasses import dataclass, field
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -41,13 +42,17 @@ class Page:
 
 @dataclass(eq=False)
 class Sheet:
-    """A table's values by column. Entry i of each came from row `rows[i]` of the page's grid."""
+    """A table's values by column. Entry i of each came from row `rows[i]` of the page's grid.
+
+    If `is_unfolded`, the grid is a matrix or a wide table, whose rows give several entries each.
+    """
 
     table: Table
     page: Page
     rows: Sequence[int]
     fields: dict[str, Field]
     faults: Faults
+    is_unfolded: bool = False
     _values: dict[str, Any] = field(init=False, default_factory=dict)
     _rejected: set[tuple[int, str]] = field(init=False, default_factory=set)
 
@@ -86,6 +91,34 @@ class Sheet:
                 name: value for name, value in pairs if value == value and value not in ("", None)
             }
 
+    def selected(self, rows: Sequence[int]) -> Self:
+        """A copy with these entries."""
+
+        def pick(values: Any) -> Any:
+            return (
+                values[list(rows)] if isinstance(values, np.ndarray) else [values[r] for r in rows]
+            )
+
+        twin = copy(self)
+        twin.rows = pick(self.rows)
+        twin.fields = {
+            name: Field(pick(cells), at if isinstance(at, int) else pick(at))
+            for name, (cells, at) in self.fields.items()
+        }
+        twin._values = {name: pick(values) for name, values in self._values.items()}
+        faulty = {name for _, name in self._rejected}
+        twin._rejected = {
+            (new, name)
+            for name in faulty
+            for new, old in enumerate(rows)
+            if not self.is_sound(old, name)
+        }
+        return twin
+
+    def fill(self, row: int, name: str, value: object) -> None:
+        """Set a value that came from elsewhere."""
+        self[name][row] = value
+
     def is_sound(self, row: int, *names: str) -> bool:
         """Whether these cells are free of faults so far, so that one slip is not told twice."""
         return not any((row, name) in self._rejected for name in names)
@@ -100,6 +133,9 @@ class Sheet:
 
     def warn(self, row: int, name: str | None, doubt: str) -> None:
         self.faults.warnings.add_at(self._place(row, name), doubt)
+
+    def warn_of_effect(self, row: int, name: str | None, doubt: str) -> None:
+        self.faults.effects.add_at(self._place(row, name), doubt)
 
     def reject_repeats(self, keys: Sequence[object], name: str, what: str) -> None:
         """Reject each row whose key an earlier row has. Blank keys have been dealt with."""

@@ -1,0 +1,26 @@
+"""Input that is valid, but can never matter or works otherwise than it reads.
+
+Each check is a function of a `Reading`, and warns at the cell or row to mend. It leaves alone
+what an earlier check has explained, so that one cause is one message.
+"""
+
+from mmopt.tables.building.effects import modes, routes, transfers, windows
+from mmopt.tables.building.effects.reading import Reading
+
+_CHECKS = (
+    modes.without_links,
+    modes.with_replaced_rates,
+    routes.against_one_way_links,
+    transfers.missing,
+    transfers.unusable,
+    modes.cut_off,
+    windows.never_reached,
+    windows.without_prices,
+    windows.prices_without_use,
+    routes.too_early,
+)
+
+
+def check_effects(reading: Reading) -> None:
+    for check in _CHECKS:
+        check(reading)

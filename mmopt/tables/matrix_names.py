@@ -1,0 +1,68 @@
+"""Recognising a matrix by its name: distance_road, Rail times (h), cost_per_t_sea."""
+
+import re
+from collections.abc import Collection, Iterator
+from typing import NamedTuple
+
+from mmopt.tables.names import Fit, Match, folded, key_of, match_column, nearest
+from mmopt.tables.schema import LINKS, TABLES, Column, Kind
+
+_FILLERS = {"matrix", "matrices", "od", "by", "矩阵"}
+
+
+class MatrixName(NamedTuple):
+    """The column of links that a matrix holds, and its mode; "" if it names none."""
+
+    column: Column
+    fit: Fit
+    mode: str
+
+    @property
+    def makes_links(self) -> bool:
+        return self.column.name in ("distance_km", "time_h")
+
+
+def plain_distance_mode(name: str) -> str | None:
+    """The mode in distance_road or Road distances, names that can be nothing but a matrix's."""
+    text = re.sub(r"[\W_]+km\W*$", "", name.strip(), flags=re.IGNORECASE)
+    found = re.fullmatch(r"distances?[\s_-]+(.+)|(.+?)[\s_-]+distances?", text, re.IGNORECASE)
+    return (found[1] or found[2]) if found else None
+
+
+def may_be_matrix(name: str) -> bool:
+    return bool(plain_distance_mode(name)) or any(_readings(name))
+
+
+def matrix_name(name: str, modes: Collection[str]) -> MatrixName | None:
+    """What a name stands for, given the folded words that may be modes.
+
+    The modes decide, since time_windows and cost_summary have the form of a matrix's name too.
+    """
+    plain = plain_distance_mode(name)
+    distances = [MatrixName(LINKS["distance_km"], Fit.NO_UNIT, plain)] if plain else []
+    readings = [*distances, *_readings(name)]
+    known = (each for each in readings if folded(each.mode) in modes)
+    bare = (each for each in readings if not each.mode and each.column.kind is Kind.NUMBER)
+    misspelt = (each for each in readings if nearest(folded(each.mode), modes))
+    return next(iter([*known, *bare, *distances, *misspelt]), None)
+
+
+def _readings(name: str) -> Iterator[MatrixName]:
+    """Each way to take some adjacent words for a mode and the rest for a column."""
+    if folded(name) in TABLES:
+        return
+    # Words also end at a capital and, in Chinese, before the column's name.
+    spaced = re.sub(
+        "(?<=[a-z]{2})(?=[A-Z])|(?=距离|时间|成本|费用|运价|碳排放|容量|运力|矩阵)", " ", name
+    )
+    words = [word for word in re.findall(r"[^\W_]+", spaced) if word.casefold() not in _FILLERS]
+    spans = [(start, end) for end in range(len(words) + 1) for start in range(end)]
+    for start, end in [(0, 0), *spans]:
+        if (match := _column(words[:start] + words[end:])) and not match.column.required:
+            yield MatrixName(*match, " ".join(words[start:end]))
+
+
+def _column(words: list[str]) -> Match | None:
+    singular = (re.sub("(?<=...)ies$", "y", word.casefold()).removesuffix("s") for word in words)
+    keys = (key_of(" ".join(words)), key_of(" ".join(singular)))
+    return next(filter(None, (match_column(LINKS, key) for key in keys)), None)
