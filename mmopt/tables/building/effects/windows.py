@@ -66,7 +66,8 @@ def without_prices(reading: Reading) -> None:
                 row,
                 next(iter(free)),
                 f"missing the window at {quoted(window.node)} is free. Arriving "
-                f"{listed(times, 'or')} has no effect unless the order has a {listed(prices, 'and a')}. "
+                f"{listed(times, 'or')} has no effect unless the order has a "
+                f"{listed(prices, 'and a')}. "
                 "Give it that in orders, or earliest_h and deadline_h for hard limits.",
             )
 
