@@ -19,8 +19,8 @@ SEA = {"modes": CLEAN["modes"] + "sea,20,0.1\n"}
 TRIANGLE = "from,to,mode,km{0}\nC,A,road,1{1}\nA,B,road,5{1}\nB,C,rail,5{1}\n"
 
 TOLD = {
-    "legs.csv and rates.csv are not read": {"legs": "a,b\n1,2\n", "rates": "a\n1\n"},
-    "If that is the table, make it transfers.csv": {"transfers": None, "moves": CLEAN["transfers"]},
+    "legs.csv and tolls.csv are not read": {"legs": "a,b\n1,2\n", "tolls": "a\n1\n"},
+    "If that is the table, make it transfers.csv": {"transfers": None, "yards": CLEAN["transfers"]},
     "make it windows.csv": {"window": "node,close_h\nB,1\n", "orders": PRICED},
     'no link goes by "sea" or "air"': {
         "modes": SEA["modes"] + "air,500,1\n",

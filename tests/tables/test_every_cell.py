@@ -66,12 +66,13 @@ def changes(text):
 )
 def test_no_cell_changes_unnoticed(folder, layout, table):
     tables = COMMON | LAYOUTS[layout]
-    model, doubts = read_with_all_warnings(folder(**tables))
+    model, doubts = read_with_all_warnings(path := folder(**tables))
     assert doubts == []
     unnoticed = []
     for where, text in changes(tables[table]):
+        (path / f"{table}.csv").write_text(text)
         try:
-            changed, doubts = read_with_all_warnings(folder(**tables | {table: text}))
+            changed, doubts = read_with_all_warnings(path)
         except InputError:
             continue
         if not doubts and contents(changed) == contents(model):

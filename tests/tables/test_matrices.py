@@ -65,7 +65,8 @@ def test_timetables_and_names_as_matrices(folder):
     cells = {"departures": "6 18:00", "period": "24", "service": "R1", "two_way": "yes"}
     matrices = {f"{name}_rail": f",C\nA,{cell}\n" for name, cell in cells.items()}
     network = read_quietly(folder(links=None, distance_rail=",C\nA,9\n", **matrices)).network
-    assert (network.timetable(1), network.link_name(1)) == (Timetable((6, 18), 24), "R1")
+    assert (network.timetable(0), network.link_name(0)) == (Timetable((6, 18), 24), "R1")
+    assert network.links.timetabled.tolist() == [True, False]
 
 
 def test_listed_link_takes_its_distance_from_the_matrix(folder):
