@@ -35,11 +35,11 @@ def test_frames_give_the_clean_model(frames, clean, change):
     assert (model.name, contents(model)) == ("mine", clean)
 
 
-@pytest.mark.filterwarnings("ignore:.*no link goes by")
 def test_python_values_are_understood(frames):
     links = {"from": [1], "to": [2.0], "mode": "road", "km": 5, "departures_h": [[6, 38.5]]}
     orders = {"origin": ["1"], "destination": 2, "tonnes": 1, "deadline_h": pd.Timedelta("30h")}
-    model = from_frames(frames, links=links, orders=orders)
+    with pytest.warns(InputWarning, match='no link goes by "rail"'):
+        model = from_frames(frames, links=links, orders=orders)
     assert model.network.timetable(0).departures_h == (6, 38.5)
     assert (model.network.nodes.ids, model.orders[0].deadline_h) == (("1", "2"), 30)
 
