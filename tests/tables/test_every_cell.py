@@ -19,7 +19,7 @@ LAYOUTS = {
     "long": {
         "links": (
             "from,to,mode,km,capacity_t,two_way,departures_h,period_h\n"
-            "A,B,road,120,,yes,,\nB,C,rail,90,25,no,6 18,24\n"
+            "A,B,road,120,,yes,,\nB,C,rail,90,25,,6 18,24\n"
         )
     },
     "wide": {
