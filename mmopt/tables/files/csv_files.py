@@ -11,7 +11,7 @@ from mmopt.problem.errors import InputError
 from mmopt.tables.faults import Faults
 from mmopt.tables.files.decoding import decode
 from mmopt.tables.grid import Cell, Grid, transposed
-from mmopt.tables.limits import check_bytes, check_shape
+from mmopt.tables.limits import MAX_FILE_BYTES, check_bytes, check_shape
 from mmopt.tables.names import is_column_name
 
 _SEPARATORS = ",;\t|"
@@ -57,6 +57,18 @@ def read_csv_grid(path: Path, encoding: str | None, faults: Faults) -> Grid:
     return Grid(label, columns, separator, widths)
 
 
+def has_rows(path: Path) -> bool:
+    """Whether a file starts like a table with rows. Prose, which .txt may be, does not."""
+    try:
+        with path.open("rb") as file:
+            lines = [line for line in file.read(65_536).splitlines() if line.strip(b"\0 ")][:3]
+    except OSError:
+        return True
+    counts = ({line.count(mark) for line in lines} for mark in _SEPARATORS.encode())
+    is_even = any(len(each) == 1 and 0 not in each for each in counts)
+    return len(lines) > 1 and (is_even or path.suffix.lower() != ".txt")
+
+
 def _split(text: str, separator: str, label: str) -> tuple[list[list[Cell]], list[int]]:
     """The columns, and each row's number of cells if they are not all the same."""
     if '"' not in text:
@@ -69,6 +81,8 @@ def _split(text: str, separator: str, label: str) -> tuple[list[list[Cell]], lis
             return [cells[start::width] for start in range(width)], []
 
     rows: list[list[str]] = []
+    # The limit on a cell's length is the whole process's, so it is put back.
+    usual_limit = csv.field_size_limit(MAX_FILE_BYTES)
     try:
         for row in csv.reader(
             io.StringIO(text), delimiter=separator, skipinitialspace=True, strict=True
@@ -79,6 +93,8 @@ def _split(text: str, separator: str, label: str) -> tuple[list[list[Cell]], lis
             f'{label}, row {len(rows) + 1}: a quotation mark (") opens a cell but does not end it. '
             "Remove the mark, or put one at each end of the cell."
         ) from None
+    finally:
+        csv.field_size_limit(usual_limit)
     widths = list(map(len, rows))
     check_shape(label, len(rows), max(widths))
     return transposed(rows), widths
