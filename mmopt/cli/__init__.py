@@ -6,6 +6,7 @@ import typer
 
 import mmopt
 from mmopt.cli import given, models, risk, routes, study
+from mmopt.cli.expansion import expand_groups
 from mmopt.cli.shell import run
 
 app = typer.Typer(
@@ -26,7 +27,7 @@ _PANELS = {
 }
 for _panel, _commands in _PANELS.items():
     for _command in _commands:
-        app.command(rich_help_panel=_panel)(_command)
+        app.command(rich_help_panel=_panel)(expand_groups(_command))
 
 
 def _print_version(asked: bool) -> None:

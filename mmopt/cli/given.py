@@ -6,34 +6,28 @@ from typer import Option
 
 import mmopt
 from mmopt.cli import options as opt
+from mmopt.cli.expansion import Without
+from mmopt.cli.parsing import parse_hour, split_list
 from mmopt.cli.shell import exit_unless, load, print_json, show
 from mmopt.problem.errors import InputError
 
 
 def evaluate(
     source: opt.Source,
-    nodes: opt.Nodes = None,
-    modes: opt.Modes = None,
-    departures: opt.Departures = None,
+    *,
+    given: opt.GivenRoute,
     order: Annotated[
         str | None, Option(metavar="ID", help="Default: each with these ends.")
     ] = None,
     as_json: opt.Json = False,
-    confidence: opt.Confidence = None,
-    deadline: opt.Deadline = None,
-    max_cost: opt.MaxCost = None,
-    max_co2: opt.MaxCo2 = None,
-    encoding: opt.Encoding = None,
-    decimal: opt.Decimal = None,
+    terms: Annotated[opt.Terms, Without("on_time_probability")],
+    reading: opt.Reading,
 ) -> None:
     """Price a route that you give, and list what it breaks."""
     from mmopt.results.text.itinerary import itinerary, order_line
 
-    terms = {"confidence": confidence, "deadline_h": deadline}
-    model = load(
-        source, encoding, decimal, order=order, **terms, max_cost=max_cost, max_co2_kg=max_co2
-    )
-    routes = given_routes(model, order, nodes, modes, departures)
+    model = load(source, reading, terms, order)
+    routes = given_routes(model, order, given)
     if as_json:
         print_json(
             {"order": r.problem.order.id, "feasible": r.feasible, "routes": [r.to_dict()]}
@@ -45,20 +39,17 @@ def evaluate(
 
 
 def given_routes(
-    model: "mmopt.Model",
-    order: str | None,
-    nodes: str | None,
-    modes: str | None,
-    departures: str | None,
+    model: "mmopt.Model", order: str | None, given: opt.GivenRoute
 ) -> list["mmopt.Route"]:
     """The route that the options describe: for the order named, or for each with its two ends."""
+    nodes, modes, departures = given.nodes, given.modes, given.departures
     if nodes is None or (modes is None and len(model.network.modes) > 1):
         raise InputError("Give the route and its modes, such as --route 1,4,6 --modes rail,road.")
-    stops, names = opt.split_list(nodes, "-"), model.network.mode_names
-    ways = names if modes is None else [modes] if modes in names else opt.split_list(modes)
+    stops, names = split_list(nodes, "-"), model.network.mode_names
+    ways = names if modes is None else [modes] if modes in names else split_list(modes)
     hours = None
     if departures is not None:
-        hours = [opt.parse_hour(each) if each else None for each in opt.split_list(departures)]
+        hours = [parse_hour(each) if each else None for each in split_list(departures)]
     label, ends = model.network.nodes.label, stops[:1] + stops[-1:]
     fitting = [
         each.id

@@ -8,8 +8,8 @@ from typer import Argument, Option
 
 import mmopt
 from mmopt.cli import options as opt
+from mmopt.cli.expansion import Only, Without
 from mmopt.cli.shell import load, working
-from mmopt.limits import DEFAULT_SECONDS
 
 _Target = Annotated[Path, Argument(help="A new folder, or a new .xlsx file.")]
 
@@ -27,11 +27,11 @@ def new(
     print(f"Wrote {target}. Edit it, then run: mmopt solve {target}")
 
 
-def check(source: opt.Source, encoding: opt.Encoding = None, decimal: opt.Decimal = None) -> None:
+def check(source: opt.Source, *, reading: opt.Reading) -> None:
     """Read a model and report every fault in it."""
     from mmopt.results.text.words import count_of
 
-    model = load(source, encoding, decimal)
+    model = load(source, reading)
     network = model.network
     sizes: dict[str, Sized] = {
         "node": network.nodes,
@@ -44,13 +44,11 @@ def check(source: opt.Source, encoding: opt.Encoding = None, decimal: opt.Decima
     print(f"{model.name} is a valid model: {counts}. Modes: {', '.join(network.mode_names)}.")
 
 
-def convert(
-    source: opt.Source, target: _Target, encoding: opt.Encoding = None, decimal: opt.Decimal = None
-) -> None:
+def convert(source: opt.Source, target: _Target, *, reading: opt.Reading) -> None:
     """Turn a workbook into a folder of CSV files, or back."""
     from mmopt import tables
 
-    tables.convert(source, target, encoding=encoding, decimal=decimal)
+    tables.convert(source, target, **reading.given())
     print(f"Wrote {target}")
 
 
@@ -58,27 +56,19 @@ def export(
     source: opt.Source,
     output: Annotated[Path, Option("--output", "-o", help="The .lp or .mps file to write.")],
     order: Annotated[str | None, Option(metavar="ID", help="Needed if there are several.")] = None,
-    minimize: opt.Minimize = None,
-    weights: opt.Weights = None,
-    confidence: opt.Confidence = None,
-    deadline: opt.Deadline = None,
-    max_cost: opt.MaxCost = None,
-    max_co2: opt.MaxCo2 = None,
-    time_limit: opt.TimeLimit = DEFAULT_SECONDS,
-    encoding: opt.Encoding = None,
-    decimal: opt.Decimal = None,
+    *,
+    goal: Annotated[opt.Goal, Only("minimize", "weights")],
+    terms: Annotated[opt.Terms, Without("on_time_probability")],
+    running: Annotated[opt.Running, Only("time_limit")],
+    reading: opt.Reading,
 ) -> None:
     """Write one order's MILP for another solver."""
     from mmopt.exact.milp.export import check_suffix
     from mmopt.tables import input_files
 
     check_suffix(output)
-    terms = {"confidence": confidence, "deadline_h": deadline}
-    model = load(
-        source, encoding, decimal, order=order, **terms, max_cost=max_cost, max_co2_kg=max_co2
-    )
-    goal = opt.goal(minimize, weights)
+    model = load(source, reading, terms, order)
     with working():
-        milp = mmopt.formulate(model, order=order, **goal, time_limit=time_limit)
+        milp = mmopt.formulate(model, order=order, **goal.given(), **running.given())
         milp.export(output, inputs=input_files(source))
     print(f"Wrote {output}")

@@ -1,164 +1,129 @@
-"""Arguments and options that several commands share, and how their text is read."""
+"""Arguments and options that several commands share. A field has the library's name for it."""
 
-import csv
-import re
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from mmopt.problem.errors import InputError
-
-_GOAL, _TERMS, _READING = "Goal", "Change the orders' terms", "Reading files"
-_RUNNING, _HEURISTICS, _ROUTE = "Running", "Heuristics (default: the paper's settings)", "Route"
-
-
-def _option(*names: str, help: str, panel: str | None = None, **more: Any) -> Any:
-    return Option(*names, help=help, rich_help_panel=panel, **more)
-
-
-def parse_number(text: str, example: str) -> float:
-    try:
-        return float(text)
-    except ValueError:
-        raise InputError(f'"{text}" is not a number. Write {example}.') from None
-
-
-def parse_hour(text: str) -> float:
-    if clock := re.fullmatch(r"(\d+):([0-5]\d)", text):
-        return int(clock[1]) + int(clock[2]) / 60
-    return parse_number(text, "an hour of the clock like 36.5 or 36:30")
-
-
-def _parse_share(text: str) -> float:
-    number = parse_number(text.removesuffix("%"), "a share like 0.8 or 80%")
-    return number / 100 if text.endswith("%") else number
-
+from mmopt.cli.expansion import Flag, Group
+from mmopt.cli.parsing import parse_hour, parse_share, parse_weights
+from mmopt.limits import DEFAULT_MEMORY_MB, DEFAULT_SECONDS
+from mmopt.results.settings import Settings
 
 Source = Annotated[
     str,
     Argument(metavar="MODEL", help="A folder of CSV files, a workbook, or a bundled model's name."),
 ]
-OrderId = Annotated[str | None, _option("--order", metavar="ID", help="One order. Default: all.")]
-Json = Annotated[bool, _option("--json", help="Write JSON, and nothing else, to standard output.")]
+OrderId = Annotated[str | None, Option("--order", metavar="ID", help="One order. Default: all.")]
+Json = Annotated[bool, Option("--json", help="Write JSON, and nothing else, to standard output.")]
 Output = Annotated[
-    Path | None, _option("--output", "-o", help="Also write a .csv, .xlsx, .json or .geojson file.")
-]
-
-Minimize = Annotated[
-    str | None,
-    _option(metavar="cost|time|co2", help="One objective, ties broken by the others.", panel=_GOAL),
-]
-Weights = Annotated[
-    str | None,
-    _option(metavar="C,T,E", help="Weights of cost, time and CO2. Default: equal.", panel=_GOAL),
-]
-Compromise = Annotated[
-    bool, _option("--compromise", help="The cooperative game's exact compromise.", panel=_GOAL)
-]
-Times = Annotated[
-    str,
-    _option(metavar="mean|random", help="With random, minimise the expected value.", panel=_GOAL),
-]
-
-Confidence = Annotated[
-    float | None,
-    _option(
-        metavar="SHARE",
-        parser=_parse_share,
-        help="Credibility that capacities suffice, up to 1.",
-        panel=_TERMS,
-    ),
-]
-Deadline = Annotated[
-    float | None,
-    _option(metavar="HOUR", parser=parse_hour, help="Latest arrival on the clock.", panel=_TERMS),
-]
-OnTime = Annotated[
-    float | None,
-    _option(
-        metavar="P", parser=_parse_share, help="Least chance of meeting the deadline.", panel=_TERMS
-    ),
-]
-MaxCost = Annotated[float | None, _option(help="A budget for each order's cost.", panel=_TERMS)]
-MaxCo2 = Annotated[
-    float | None, _option(metavar="KG", help="A budget for each order's CO2.", panel=_TERMS)
-]
-
-Encoding = Annotated[
-    str | None,
-    _option(metavar="NAME", help="Of CSV files, such as cp1252 or gb18030.", panel=_READING),
-]
-Decimal = Annotated[
-    str | None,
-    _option(metavar=".|,", help="The decimal mark, where 1,200 could be either.", panel=_READING),
-]
-
-TimeLimit = Annotated[
-    float, _option(metavar="SECONDS", help="Then the best so far comes back.", panel=_RUNNING)
-]
-MemoryLimit = Annotated[float, _option(metavar="MB", help="For the label search.", panel=_RUNNING)]
-Seed = Annotated[int, _option(metavar="N", help="For heuristics and simulation.", panel=_RUNNING)]
-Jobs = Annotated[int, _option(metavar="N", help="Processes to run.", panel=_RUNNING)]
-Scheduler = Annotated[
-    str | None, _option(metavar="ADDRESS", help="Run on this Dask cluster.", panel=_RUNNING)
-]
-
-Rule = Annotated[
-    str | None,
-    _option(metavar="paper|balance", help="How cgt-pso sets its weights.", panel=_HEURISTICS),
-]
-Population = Annotated[int | None, _option(help="Particles or individuals.", panel=_HEURISTICS)]
-Iterations = Annotated[int | None, _option(help="Iterations or generations.", panel=_HEURISTICS)]
-Rounds = Annotated[int | None, _option(help="Rounds of the game.", panel=_HEURISTICS)]
-Evaluations = Annotated[int | None, _option(help="A budget of routes to score.", panel=_HEURISTICS)]
-LocalSearch = Annotated[
-    bool, _option("--local-search", help="Add local search to PSO.", panel=_HEURISTICS)
-]
-
-Nodes = Annotated[
-    str | None,
-    _option("--route", metavar="NODES", help="Node ids, as 1,4,6 or 1-4-6.", panel=_ROUTE),
-]
-Modes = Annotated[
-    str | None,
-    _option(
-        help="One a leg, or one for all. Of parallel links: the link's name, or road#2.",
-        panel=_ROUTE,
-    ),
-]
-Departures = Annotated[
-    str | None,
-    _option(metavar="HOURS", help="One a leg, blank for the first possible: ,18,", panel=_ROUTE),
+    Path | None, Option("--output", "-o", help="Also write a .csv, .xlsx, .json or .geojson file.")
 ]
 
 
-def split_list(text: str, fallback: str | None = None) -> list[str]:
-    """Items between commas, quoted as in CSV; with no comma, between `fallback` or spaces."""
-    items = next(csv.reader([text], skipinitialspace=True)) if "," in text else text.split(fallback)
-    return [item.strip() for item in items]
+@dataclass(frozen=True)
+class Reading(Group):
+    panel = "Reading files"
+
+    encoding: Annotated[
+        str | None, Flag("--encoding", "Of CSV files, such as cp1252 or gb18030.", "NAME")
+    ] = None
+    decimal: Annotated[
+        str | None, Flag("--decimal", "The decimal mark, where 1,200 could be either.", ".|,")
+    ] = None
 
 
-def parse_weights(text: str | None) -> list[float] | None:
-    return (
-        None
-        if text is None
-        else [parse_number(each, "--weights like 0.5,0.3,0.2") for each in split_list(text)]
+@dataclass(frozen=True)
+class Terms(Group):
+    """Each field that is given goes to `Model.override`, under its own name."""
+
+    panel = "Change the orders' terms"
+
+    confidence: Annotated[
+        float | None,
+        Flag("--confidence", "Credibility that capacities suffice, up to 1.", "SHARE", parse_share),
+    ] = None
+    deadline_h: Annotated[
+        float | None, Flag("--deadline", "Latest arrival on the clock.", "HOUR", parse_hour)
+    ] = None
+    on_time_probability: Annotated[
+        float | None, Flag("--on-time", "Least chance of meeting the deadline.", "P", parse_share)
+    ] = None
+    max_cost: Annotated[float | None, Flag("--max-cost", "A budget for each order's cost.")] = None
+    max_co2_kg: Annotated[
+        float | None, Flag("--max-co2", "A budget for each order's CO2.", "KG")
+    ] = None
+
+
+@dataclass(frozen=True)
+class Goal(Group):
+    panel = "Goal"
+
+    minimize: Annotated[
+        str | None, Flag("--minimize", "One objective, ties broken by the others.", "cost|time|co2")
+    ] = None
+    weights: Annotated[
+        str | None, Flag("--weights", "Weights of cost, time and CO2. Default: equal.", "C,T,E")
+    ] = None
+    compromise: Annotated[
+        bool, Flag("--compromise", "The cooperative game's exact compromise.")
+    ] = False
+    times: Annotated[
+        str, Flag("--times", "With random, minimise the expected value.", "mean|random")
+    ] = "mean"
+
+    def given(self) -> dict[str, Any]:
+        weights = {} if self.weights is None else {"weights": parse_weights(self.weights)}
+        return super().given() | weights
+
+
+@dataclass(frozen=True)
+class Running(Group):
+    panel = "Running"
+
+    time_limit: Annotated[
+        float, Flag("--time-limit", "Then the best so far comes back.", "SECONDS")
+    ] = DEFAULT_SECONDS
+    memory_limit_mb: Annotated[float, Flag("--memory-limit", "For the label search.", "MB")] = (
+        DEFAULT_MEMORY_MB
     )
+    seed: Annotated[int, Flag("--seed", "For heuristics and simulation.", "N")] = 0
+    jobs: Annotated[int, Flag("--jobs", "Processes to run.", "N")] = 1
+    scheduler: Annotated[
+        str | None, Flag("--scheduler", "Run on this Dask cluster.", "ADDRESS")
+    ] = None
 
 
-def goal(minimize: str | None, weights: str | None, **more: Any) -> dict[str, Any]:
-    """The library's arguments for the options that name a goal."""
-    return {"minimize": minimize, "weights": parse_weights(weights), **more}
+@dataclass(frozen=True)
+class Heuristics(Group):
+    panel = "Heuristics (default: the paper's settings)"
+
+    rule: Annotated[
+        str | None, Flag("--rule", "How cgt-pso sets its weights.", "paper|balance")
+    ] = None
+    population: Annotated[int | None, Flag("--population", "Particles or individuals.")] = None
+    iterations: Annotated[int | None, Flag("--iterations", "Iterations or generations.")] = None
+    rounds: Annotated[int | None, Flag("--rounds", "Rounds of the game.")] = None
+    evaluations: Annotated[int | None, Flag("--evaluations", "A budget of routes to score.")] = None
+    local_search: Annotated[bool, Flag("--local-search", "Add local search to PSO.")] = False
+
+    def settings(self) -> Settings | None:
+        """None if nothing was given, which is all that an exact method accepts."""
+        return Settings(**given) if (given := self.given()) else None
 
 
-def heuristic_settings(**options: Any) -> Any:
-    """The settings that the options give, or None if none was given."""
-    given = {
-        name: value for name, value in options.items() if value is not None and value is not False
-    }
-    if not given:
-        return None
-    from mmopt.results.settings import Settings
+@dataclass(frozen=True)
+class GivenRoute(Group):
+    panel = "Route"
 
-    return Settings(**given)
+    nodes: Annotated[str | None, Flag("--route", "Node ids, as 1,4,6 or 1-4-6.", "NODES")] = None
+    modes: Annotated[
+        str | None,
+        Flag(
+            "--modes", "One a leg, or one for all. Of parallel links: the link's name, or road#2."
+        ),
+    ] = None
+    departures: Annotated[
+        str | None, Flag("--departures", "One a leg, blank for the first possible: ,18,", "HOURS")
+    ] = None

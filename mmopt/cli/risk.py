@@ -7,10 +7,14 @@ from typer import Argument, Option
 
 import mmopt
 from mmopt.cli import options as opt
+from mmopt.cli.expansion import Only, Without
 from mmopt.cli.given import given_routes
 from mmopt.cli.shell import exit_unless, load, order_ids, print_json, show, working
-from mmopt.limits import DEFAULT_SECONDS
 from mmopt.problem.errors import InputError
+
+_Terms = Annotated[opt.Terms, Without("max_cost", "max_co2_kg")]
+_Goal = Annotated[opt.Goal, Without("compromise")]
+_Running = Annotated[opt.Running, Only("time_limit", "seed")]
 
 
 def simulate(
@@ -21,38 +25,27 @@ def simulate(
         float, Option(help="CVaR is the mean of the trips beyond this quantile.")
     ] = 0.95,
     as_json: opt.Json = False,
-    nodes: opt.Nodes = None,
-    modes: opt.Modes = None,
-    departures: opt.Departures = None,
-    minimize: opt.Minimize = None,
-    weights: opt.Weights = None,
-    times: opt.Times = "mean",
-    confidence: opt.Confidence = None,
-    deadline: opt.Deadline = None,
-    on_time: opt.OnTime = None,
-    time_limit: opt.TimeLimit = DEFAULT_SECONDS,
-    seed: opt.Seed = 0,
-    encoding: opt.Encoding = None,
-    decimal: opt.Decimal = None,
+    *,
+    route: opt.GivenRoute,
+    goal: _Goal,
+    terms: _Terms,
+    running: _Running,
+    reading: opt.Reading,
 ) -> None:
     """Try the best route, or one that you give, under random travel times."""
-    terms = {"confidence": confidence, "deadline_h": deadline, "on_time_probability": on_time}
-    model = load(source, encoding, decimal, order=order, **terms)
+    model = load(source, reading, terms, order)
     with working():
-        if (nodes, modes, departures) == (None, None, None):
-            goal = opt.goal(minimize, weights, times=times)
+        if not route.given():
             results = mmopt.solve_all(
-                model, orders=order_ids(model, order), **goal, seed=seed, time_limit=time_limit
+                model, orders=order_ids(model, order), **goal.given(), **running.given()
             )
-        elif (minimize, weights, on_time) != (None, None, None):
+        elif (goal.minimize, goal.weights, terms.on_time_probability) != (None, None, None):
             raise InputError("Give either a route or a goal to solve for, not both.")
         else:
-            results = [
-                _as_result(route) for route in given_routes(model, order, nodes, modes, departures)
-            ]
+            results = [_as_result(each) for each in given_routes(model, order, route)]
         runs = [
             result.route
-            and mmopt.simulate(result.route, trips=trips, seed=seed, cvar_level=cvar_level)
+            and mmopt.simulate(result.route, trips=trips, seed=running.seed, cvar_level=cvar_level)
             for result in results
         ]
     pairs = list(zip(results, runs, strict=True))
@@ -72,22 +65,18 @@ def scenarios(
         float | None, Option(metavar="TONNES", help="Default: the expected demand.")
     ] = None,
     as_json: opt.Json = False,
-    minimize: opt.Minimize = None,
-    weights: opt.Weights = None,
-    confidence: opt.Confidence = None,
-    deadline: opt.Deadline = None,
-    time_limit: opt.TimeLimit = DEFAULT_SECONDS,
-    seed: opt.Seed = 0,
-    encoding: opt.Encoding = None,
-    decimal: opt.Decimal = None,
+    *,
+    goal: Annotated[opt.Goal, Only("minimize", "weights")],
+    terms: Annotated[_Terms, Without("on_time_probability")],
+    running: _Running,
+    reading: opt.Reading,
 ) -> None:
     """Solve with crisp or fuzzy demand, and with fixed or random times."""
-    model = load(source, encoding, decimal, order=order, confidence=confidence, deadline_h=deadline)
-    goal = opt.goal(minimize, weights, seed=seed)
+    model = load(source, reading, terms, order)
     with working():
         sets = [
             mmopt.scenarios(
-                model, order=each, **goal, crisp_demand_t=crisp_demand, time_limit=time_limit
+                model, order=each, crisp_demand_t=crisp_demand, **goal.given(), **running.given()
             )
             for each in order_ids(model, order)
         ]
@@ -113,27 +102,20 @@ def sweep(
     steps: Annotated[int, Option(help="Values to try before narrowing down each change.")] = 21,
     figure: Annotated[Path | None, Option(help="Also draw a .png, .svg or .pdf file.")] = None,
     as_json: opt.Json = False,
-    minimize: opt.Minimize = None,
-    weights: opt.Weights = None,
-    times: opt.Times = "mean",
-    confidence: opt.Confidence = None,
-    deadline: opt.Deadline = None,
-    on_time: opt.OnTime = None,
-    time_limit: opt.TimeLimit = DEFAULT_SECONDS,
-    seed: opt.Seed = 0,
-    encoding: opt.Encoding = None,
-    decimal: opt.Decimal = None,
+    *,
+    goal: _Goal,
+    terms: _Terms,
+    running: _Running,
+    reading: opt.Reading,
 ) -> None:
     """Vary one setting, and show the range over which each route is best."""
-    terms = {"confidence": confidence, "deadline_h": deadline, "on_time_probability": on_time}
-    model = load(source, encoding, decimal, order=order, **terms)
+    model = load(source, reading, terms, order)
     orders = order_ids(model, order)
     if figure is not None:
         from mmopt.plot.saving import check_figure_path
 
         check_figure_path(figure)
         orders = [model.order(order).id]
-    goal = opt.goal(minimize, weights, times=times, seed=seed)
     with working():
         sweeps = [
             mmopt.sweep(
@@ -143,8 +125,8 @@ def sweep(
                 stop,
                 steps=steps,
                 order=each,
-                **goal,
-                time_limit=time_limit,
+                **goal.given(),
+                **running.given(),
             )
             for each in orders
         ]

@@ -9,8 +9,8 @@ from typer import Option
 
 import mmopt
 from mmopt.cli import options as opt
+from mmopt.cli.expansion import Only, Without
 from mmopt.cli.shell import exit_unless, load, order_ids, print_json, show, working
-from mmopt.limits import DEFAULT_MEMORY_MB, DEFAULT_SECONDS
 from mmopt.problem.errors import InputWarning
 
 if TYPE_CHECKING:
@@ -24,65 +24,36 @@ _FEW_ORDERS = 10
 def solve(
     source: opt.Source,
     order: opt.OrderId = None,
-    minimize: opt.Minimize = None,
-    weights: opt.Weights = None,
-    compromise: opt.Compromise = False,
-    times: opt.Times = "mean",
+    *,
+    goal: opt.Goal,
     method: Annotated[
         str, Option(metavar="NAME", help="auto, search, milp, pso or cgt-pso.")
     ] = "auto",
     alternatives: Annotated[int, Option(metavar="K", help="List the K best routes.")] = 1,
     as_json: opt.Json = False,
     output: opt.Output = None,
-    confidence: opt.Confidence = None,
-    deadline: opt.Deadline = None,
-    on_time: opt.OnTime = None,
-    max_cost: opt.MaxCost = None,
-    max_co2: opt.MaxCo2 = None,
-    time_limit: opt.TimeLimit = DEFAULT_SECONDS,
-    memory_limit: opt.MemoryLimit = DEFAULT_MEMORY_MB,
-    seed: opt.Seed = 0,
-    jobs: opt.Jobs = 1,
-    scheduler: opt.Scheduler = None,
-    rule: opt.Rule = None,
-    population: opt.Population = None,
-    iterations: opt.Iterations = None,
-    rounds: opt.Rounds = None,
-    evaluations: opt.Evaluations = None,
-    local_search: opt.LocalSearch = False,
-    encoding: opt.Encoding = None,
-    decimal: opt.Decimal = None,
+    terms: opt.Terms,
+    running: opt.Running,
+    heuristics: opt.Heuristics,
+    reading: opt.Reading,
 ) -> None:
     """Find the best route for each order, each on its own."""
     from mmopt.planning.services import overbooking
 
-    terms = {"confidence": confidence, "deadline_h": deadline, "on_time_probability": on_time}
-    model = load(
-        source, encoding, decimal, order=order, **terms, max_cost=max_cost, max_co2_kg=max_co2
-    )
+    model = load(source, reading, terms, order)
     orders = order_ids(model, order)
     itineraries = not as_json and len(orders) <= _FEW_ORDERS
     _check_output(output, source, model)
-    sizes = {"population": population, "iterations": iterations, "evaluations": evaluations}
     with working():
         results = mmopt.solve_all(
             model,
             orders=orders,
-            minimize=minimize,
-            weights=opt.parse_weights(weights),
-            compromise=compromise,
-            times=times,
             method=method,
             alternatives=alternatives,
             with_payoff=itineraries,
-            time_limit=time_limit,
-            memory_limit_mb=memory_limit,
-            seed=seed,
-            jobs=jobs,
-            scheduler=scheduler,
-            settings=opt.heuristic_settings(
-                **sizes, rule=rule, rounds=rounds, local_search=local_search
-            ),
+            settings=heuristics.settings(),
+            **goal.given(),
+            **running.given(),
         )
     remark = overbooking([each.route for each in results if each.route])
     _deliver(results, as_json, output, in_full=itineraries, remark=remark)
@@ -99,28 +70,15 @@ def pareto(
     ] = 0.0,
     as_json: opt.Json = False,
     output: opt.Output = None,
-    confidence: opt.Confidence = None,
-    deadline: opt.Deadline = None,
-    max_cost: opt.MaxCost = None,
-    max_co2: opt.MaxCo2 = None,
-    time_limit: opt.TimeLimit = DEFAULT_SECONDS,
-    memory_limit: opt.MemoryLimit = DEFAULT_MEMORY_MB,
-    seed: opt.Seed = 0,
-    rule: opt.Rule = None,
-    population: opt.Population = None,
-    iterations: opt.Iterations = None,
-    rounds: opt.Rounds = None,
-    evaluations: opt.Evaluations = None,
-    encoding: opt.Encoding = None,
-    decimal: opt.Decimal = None,
+    *,
+    terms: Annotated[opt.Terms, Without("on_time_probability")],
+    running: Annotated[opt.Running, Without("jobs", "scheduler")],
+    heuristics: Annotated[opt.Heuristics, Without("local_search")],
+    reading: opt.Reading,
 ) -> None:
     """List every route that no other beats in cost, time and CO2 at once."""
-    terms = {"confidence": confidence, "deadline_h": deadline}
-    model = load(
-        source, encoding, decimal, order=order, **terms, max_cost=max_cost, max_co2_kg=max_co2
-    )
+    model = load(source, reading, terms, order)
     _check_output(output, source, model)
-    sizes = {"population": population, "iterations": iterations, "evaluations": evaluations}
     with working():
         fronts = [
             mmopt.pareto(
@@ -128,10 +86,8 @@ def pareto(
                 order=each,
                 method=method,
                 epsilon=epsilon,
-                time_limit=time_limit,
-                memory_limit_mb=memory_limit,
-                seed=seed,
-                settings=opt.heuristic_settings(**sizes, rule=rule, rounds=rounds),
+                settings=heuristics.settings(),
+                **running.given(),
             )
             for each in order_ids(model, order)
         ]
@@ -140,8 +96,8 @@ def pareto(
 
 def plan(
     source: opt.Source,
-    minimize: opt.Minimize = None,
-    weights: opt.Weights = None,
+    *,
+    goal: Annotated[opt.Goal, Only("minimize", "weights")],
     max_co2: Annotated[
         float | None, Option(metavar="KG", help="A budget for all orders' CO2 together.")
     ] = None,
@@ -150,24 +106,15 @@ def plan(
     ] = 0.0,
     as_json: opt.Json = False,
     output: opt.Output = None,
-    confidence: opt.Confidence = None,
-    deadline: opt.Deadline = None,
-    time_limit: opt.TimeLimit = DEFAULT_SECONDS,
-    encoding: opt.Encoding = None,
-    decimal: opt.Decimal = None,
+    terms: Annotated[opt.Terms, Without("on_time_probability", "max_cost", "max_co2_kg")],
+    running: Annotated[opt.Running, Only("time_limit")],
+    reading: opt.Reading,
 ) -> None:
     """Route all orders together, sharing capacity."""
-    model = load(source, encoding, decimal, confidence=confidence, deadline_h=deadline)
+    model = load(source, reading, terms)
     _check_output(output, source, model)
     with working():
-        joint = mmopt.plan(
-            model,
-            minimize=minimize,
-            weights=opt.parse_weights(weights),
-            max_co2_kg=max_co2,
-            gap=gap,
-            time_limit=time_limit,
-        )
+        joint = mmopt.plan(model, max_co2_kg=max_co2, gap=gap, **goal.given(), **running.given())
     if as_json:
         fields = joint.to_dict()
         print_json(fields.pop("results"), **fields)
@@ -181,36 +128,25 @@ def report(
     source: opt.Source,
     output: Annotated[Path, Option("--output", "-o", help="The .html file to write.")],
     order: opt.OrderId = None,
-    minimize: opt.Minimize = None,
-    weights: opt.Weights = None,
-    compromise: opt.Compromise = False,
-    times: opt.Times = "mean",
-    confidence: opt.Confidence = None,
-    deadline: opt.Deadline = None,
-    on_time: opt.OnTime = None,
-    max_cost: opt.MaxCost = None,
-    max_co2: opt.MaxCo2 = None,
-    time_limit: opt.TimeLimit = DEFAULT_SECONDS,
-    encoding: opt.Encoding = None,
-    decimal: opt.Decimal = None,
+    *,
+    goal: opt.Goal,
+    terms: opt.Terms,
+    running: Annotated[opt.Running, Only("time_limit")],
+    reading: opt.Reading,
 ) -> None:
     """Write one page to forward: the route, its map and timeline, and the alternatives."""
     from mmopt.results.result import describe_status
     from mmopt.tables import input_files
 
-    terms = {"confidence": confidence, "deadline_h": deadline, "on_time_probability": on_time}
-    model = load(
-        source, encoding, decimal, order=order, **terms, max_cost=max_cost, max_co2_kg=max_co2
-    )
-    goal = opt.goal(minimize, weights, compromise=compromise, times=times)
+    model = load(source, reading, terms, order)
     with working():
         results = mmopt.write_report(
             model,
             output,
             order=order,
-            **goal,
-            time_limit=time_limit,
             inputs=input_files(source),
+            **goal.given(),
+            **running.given(),
         )
     print(f"Wrote {output}")
     for result in results:

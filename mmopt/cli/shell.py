@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import typer
 
+from mmopt.cli.options import Reading, Terms
 from mmopt.limits import catch_interrupt, progress_to
 from mmopt.problem.errors import InputError, InputWarning
 
@@ -58,11 +59,14 @@ def working() -> Iterator[None]:
                 yield
 
 
-def load(source: str, encoding: str | None, decimal: str | None, **terms: Any) -> "Model":
-    """Read a model, and override its orders' terms with those that are given."""
+def load(
+    source: str, reading: Reading, terms: Terms | None = None, order: str | None = None
+) -> "Model":
+    """Read a model, and give these terms to the order named, or else to all."""
     from mmopt.tables import read
 
-    return read(source, encoding=encoding, decimal=decimal).override(**terms)
+    model = read(source, **reading.given())
+    return model if terms is None else model.override(order=order, **terms.given())
 
 
 def order_ids(model: "Model", order: str | None) -> list[str]:

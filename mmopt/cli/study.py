@@ -7,8 +7,9 @@ from typing import Annotated
 from typer import Argument, Option
 
 from mmopt.cli import options as opt
+from mmopt.cli.expansion import Only
+from mmopt.cli.parsing import split_list
 from mmopt.cli.shell import exit_unless, load, show, working
-from mmopt.limits import DEFAULT_SECONDS
 from mmopt.problem.errors import InputError
 
 _Seeds = Annotated[int, Option(metavar="N", help="Runs of each method, with seeds from 0.")]
@@ -34,7 +35,8 @@ def compare(
     ] = None,
     seeds: _Seeds = 20,
     order: opt.OrderId = None,
-    weights: opt.Weights = None,
+    *,
+    goal: Annotated[opt.Goal, Only("weights")],
     evaluations: _Budget = None,
     front: Annotated[bool, Option(help="Also measure against the exact Pareto front.")] = True,
     output: Annotated[
@@ -46,16 +48,13 @@ def compare(
             help="Save CSV, Markdown and LaTeX here. Runs already saved here are not repeated.",
         ),
     ] = None,
-    time_limit: opt.TimeLimit = DEFAULT_SECONDS,
-    jobs: opt.Jobs = 1,
-    scheduler: opt.Scheduler = None,
-    encoding: opt.Encoding = None,
-    decimal: opt.Decimal = None,
+    running: Annotated[opt.Running, Only("time_limit", "jobs", "scheduler")],
+    reading: opt.Reading,
 ) -> None:
     """Hold heuristics against the exact answer, over many seeds."""
     from mmopt.study import comparison
 
-    models = [load(source, encoding, decimal) for source in sources]
+    models = [load(source, reading) for source in sources]
     names = [name.strip() for listed in methods or () for name in listed.split(",")]
     with working():
         study = comparison.compare(
@@ -63,13 +62,11 @@ def compare(
             names or comparison.PAPER_METHODS,
             seeds=seeds,
             order=order,
-            weights=opt.parse_weights(weights),
             evaluations=evaluations,
             front=front,
             folder=_folder(output),
-            jobs=jobs,
-            scheduler=scheduler,
-            time_limit=time_limit,
+            **goal.given(),
+            **running.given(),
         )
     show(study)
     _say_where(output)
@@ -99,7 +96,7 @@ def generate(
     model = generator.generate(
         nodes,
         seed=seed,
-        modes=opt.split_list(modes),
+        modes=split_list(modes),
         windows=windows,
         tightness=tightness,
         orders=orders,
@@ -116,15 +113,15 @@ def reproduce(
     ] = None,
     seeds: _Seeds = 20,
     evaluations: _Budget = None,
-    jobs: opt.Jobs = 1,
-    scheduler: opt.Scheduler = None,
+    *,
+    running: Annotated[opt.Running, Only("jobs", "scheduler")],
 ) -> None:
     """Recompute the tables and figures of Li et al. (2023), beside the exact answers."""
     from mmopt.paper import reproduction
 
     with working():
         result = reproduction.reproduce(
-            _folder(output), seeds=seeds, evaluations=evaluations, jobs=jobs, scheduler=scheduler
+            _folder(output), seeds=seeds, evaluations=evaluations, **running.given()
         )
     show(result)
     _say_where(output)

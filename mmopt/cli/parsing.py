@@ -1,0 +1,34 @@
+"""How the text of an option is read."""
+
+import csv
+import re
+
+from mmopt.problem.errors import InputError
+
+
+def parse_number(text: str, example: str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        raise InputError(f'"{text}" is not a number. Write {example}.') from None
+
+
+def parse_hour(text: str) -> float:
+    if clock := re.fullmatch(r"(\d+):([0-5]\d)", text):
+        return int(clock[1]) + int(clock[2]) / 60
+    return parse_number(text, "an hour of the clock like 36.5 or 36:30")
+
+
+def parse_share(text: str) -> float:
+    number = parse_number(text.removesuffix("%"), "a share like 0.8 or 80%")
+    return number / 100 if text.endswith("%") else number
+
+
+def parse_weights(text: str) -> list[float]:
+    return [parse_number(each, "--weights like 0.5,0.3,0.2") for each in split_list(text)]
+
+
+def split_list(text: str, fallback: str | None = None) -> list[str]:
+    """Items between commas, quoted as in CSV; with no comma, between `fallback` or spaces."""
+    items = next(csv.reader([text], skipinitialspace=True)) if "," in text else text.split(fallback)
+    return [item.strip() for item in items]

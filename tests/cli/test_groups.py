@@ -1,0 +1,59 @@
+import inspect
+from dataclasses import dataclass, fields
+from typing import Annotated
+
+import pytest
+import typer
+
+import mmopt
+from mmopt.cli import app
+from mmopt.cli.expansion import Flag, Only, Renamed, Without, expand_groups
+from mmopt.cli.options import Terms
+from mmopt.cli.parsing import split_list
+
+COMMANDS = typer.main.get_command(app).commands
+
+
+@dataclass(frozen=True)
+class MoreTerms(Terms):
+    modes: Annotated[list[str] | None, Flag("--modes", "Allowed.", "NAMES", split_list)] = None
+
+
+def parsed(hint, line):
+    taken, own_app = [], typer.Typer(add_completion=False)
+
+    @own_app.command()
+    @expand_groups
+    def command(*, terms: hint):
+        taken.append(terms.given())
+
+    own_app(line.split(), standalone_mode=False)
+    return taken[0]
+
+
+def test_a_new_field_is_a_new_option():
+    given = parsed(MoreTerms, "--modes rail,road --deadline 1:30 --max-cost 0")
+    assert given == {"modes": ["rail", "road"], "deadline_h": 1.5, "max_cost": 0}
+
+
+def test_a_command_can_rename_a_field():
+    hint = Annotated[MoreTerms, Renamed(modes="--use-modes")]
+    assert parsed(hint, "--use-modes rail") == {"modes": ["rail"]}
+
+
+@pytest.mark.parametrize("change", [Without("modes"), Only("max_cost"), Renamed(modes="--x")])
+def test_a_command_can_free_a_flag(change):
+    assert parsed(Annotated[MoreTerms, change], "--max-cost 2") == {"max_cost": 2}
+    with pytest.raises(Exception, match="No such option"):
+        parsed(Annotated[MoreTerms, change], "--modes rail")
+
+
+def test_the_model_takes_every_term():
+    taken = inspect.signature(mmopt.Model.override).parameters
+    assert {each.name for each in fields(Terms)} <= taken.keys()
+
+
+@pytest.mark.parametrize("name", COMMANDS)
+def test_no_flag_has_two_meanings_in_one_command(name):
+    flags = [flag for each in COMMANDS[name].params for flag in each.opts]
+    assert sorted(flags) == sorted(set(flags))
