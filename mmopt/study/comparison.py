@@ -3,7 +3,6 @@
 import os
 import threading
 from collections.abc import Iterable, Sequence
-from concurrent.futures.process import BrokenProcessPool
 from contextlib import closing
 from numbers import Integral
 from pathlib import Path
@@ -87,15 +86,10 @@ def _truths(
     cases: list[Case], journal: Journal, jobs: int, scheduler: str | None
 ) -> dict[Case, Truth]:
     missing = [case for case in cases if journal.get(case.key) is None]
-    try:
-        for case, future in run_tasks(solve_case, missing, jobs=jobs, scheduler=scheduler):
+    with closing(run_tasks(solve_case, missing, jobs=jobs, scheduler=scheduler)) as finishing:
+        for case, future in finishing:
             if (truth := future.result()).stopped_by != "interrupt":
                 journal.add(case.key, _about(case) | {"method": "exact"}, truth._asdict())
-    except BrokenProcessPool as error:
-        raise InputError(
-            "A process died before any heuristic had run. In a script, call compare under "
-            '`if __name__ == "__main__":`. If memory ran out, use fewer jobs.'
-        ) from error
     return {case: Truth(**saved) for case in cases if (saved := journal.get(case.key))}
 
 

@@ -2,15 +2,14 @@
 
 import pkgutil
 from collections.abc import Callable, Generator, Sequence
-from concurrent.futures.process import BrokenProcessPool
-from contextlib import closing, suppress
+from contextlib import closing
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from mmopt.heuristics.decoder import Decoder
 from mmopt.heuristics.task import Task
 from mmopt.limits import Limits
-from mmopt.parallel import run_tasks
+from mmopt.parallel import WorkerDiedError, run_tasks
 from mmopt.problem.route import Route
 from mmopt.study.answers import checked_routes
 from mmopt.study.cases import Case, digest
@@ -80,8 +79,10 @@ def perform_all(
     waiting = list(runs)
     while waiting:
         waiting = yield from _until_crash(waiting, jobs, scheduler)
-        # Runs start in order, so the culprit is among the first that did not finish.
-        suspects, waiting = waiting[:jobs], waiting[jobs:]
+        # Processes start runs in order, so the culprit is among the first that did not finish.
+        # A cluster gives up only on runs that were sent to a dying worker, so it may be any.
+        count = jobs if scheduler is None else len(waiting)
+        suspects, waiting = waiting[:count], waiting[count:]
         for suspect in suspects:
             if (yield from _until_crash([suspect], jobs, scheduler)):
                 yield suspect, Outcome(error="The process that ran it died.")
@@ -92,10 +93,9 @@ def _until_crash(
 ) -> Generator[tuple[Run, Outcome], None, list[Run]]:
     """Yield outcomes, and return the runs that a dying process left unfinished."""
     unfinished = dict.fromkeys(runs)
-    finishing: Any = run_tasks(perform, runs, jobs=jobs, scheduler=scheduler)
-    with suppress(BrokenProcessPool), closing(finishing):
+    with closing(run_tasks(perform, runs, jobs=jobs, scheduler=scheduler)) as finishing:
         for run, future in finishing:
-            if not isinstance(error := future.exception(), BrokenProcessPool):
+            if not isinstance(error := future.exception(), WorkerDiedError):
                 del unfinished[run]
                 yield run, _failure(error) if error else future.result()
     return list(unfinished)
