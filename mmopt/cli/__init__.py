@@ -7,9 +7,11 @@ import typer
 import mmopt
 from mmopt.cli import given, models, risk, routes, study
 from mmopt.cli.expansion import expand_groups
+from mmopt.cli.help import Command, Program
 from mmopt.cli.shell import run
 
 app = typer.Typer(
+    cls=Program,
     help="Routes and modes for freight, trading off cost, time and CO2.",
     epilog="Try: mmopt solve guangzhou-beijing",
     no_args_is_help=True,
@@ -27,7 +29,7 @@ _PANELS = {
 }
 for _panel, _commands in _PANELS.items():
     for _command in _commands:
-        app.command(rich_help_panel=_panel)(expand_groups(_command))
+        app.command(cls=Command, rich_help_panel=_panel)(expand_groups(_command))
 
 
 def _print_version(asked: bool) -> None:

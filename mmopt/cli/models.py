@@ -10,8 +10,9 @@ import mmopt
 from mmopt.cli import options as opt
 from mmopt.cli.expansion import Only, Without
 from mmopt.cli.shell import load, working
+from mmopt.files import check_target
 
-_Target = Annotated[Path, Argument(help="A new folder, or a new .xlsx file.")]
+_Target = Annotated[Path, Argument(metavar="TARGET", help="A new folder, or a new .xlsx file.")]
 
 
 def new(
@@ -54,7 +55,9 @@ def convert(source: opt.Source, target: _Target, *, reading: opt.Reading) -> Non
 
 def export(
     source: opt.Source,
-    output: Annotated[Path, Option("--output", "-o", help="The .lp or .mps file to write.")],
+    output: Annotated[
+        Path, Option("--output", "-o", metavar="FILE", help="The .lp or .mps file to write.")
+    ],
     order: Annotated[str | None, Option(metavar="ID", help="Needed if there are several.")] = None,
     *,
     goal: Annotated[opt.Goal, Only("minimize", "weights")],
@@ -67,6 +70,7 @@ def export(
     from mmopt.tables import input_files
 
     check_suffix(output)
+    check_target(output)
     model = load(source, reading, terms, order)
     with working():
         milp = mmopt.formulate(model, order=order, **goal.given(), **running.given())

@@ -18,7 +18,10 @@ Source = Annotated[
 OrderId = Annotated[str | None, Option("--order", metavar="ID", help="One order. Default: all.")]
 Json = Annotated[bool, Option("--json", help="Write JSON, and nothing else, to standard output.")]
 Output = Annotated[
-    Path | None, Option("--output", "-o", help="Also write a .csv, .xlsx, .json or .geojson file.")
+    Path | None,
+    Option(
+        "--output", "-o", metavar="FILE", help="Also write a .csv, .xlsx, .json or .geojson file."
+    ),
 ]
 
 
@@ -50,7 +53,9 @@ class Terms(Group):
     on_time_probability: Annotated[
         float | None, Flag("--on-time", "Least chance of meeting the deadline.", "P", parse_share)
     ] = None
-    max_cost: Annotated[float | None, Flag("--max-cost", "A budget for each order's cost.")] = None
+    max_cost: Annotated[
+        float | None, Flag("--max-cost", "A budget for each order's cost.", "AMOUNT")
+    ] = None
     max_co2_kg: Annotated[
         float | None, Flag("--max-co2", "A budget for each order's CO2.", "KG")
     ] = None
@@ -102,10 +107,14 @@ class Heuristics(Group):
     rule: Annotated[
         str | None, Flag("--rule", "How cgt-pso sets its weights.", "paper|balance")
     ] = None
-    population: Annotated[int | None, Flag("--population", "Particles or individuals.")] = None
-    iterations: Annotated[int | None, Flag("--iterations", "Iterations or generations.")] = None
-    rounds: Annotated[int | None, Flag("--rounds", "Rounds of the game.")] = None
-    evaluations: Annotated[int | None, Flag("--evaluations", "A budget of routes to score.")] = None
+    population: Annotated[int | None, Flag("--population", "Particles or individuals.", "N")] = None
+    iterations: Annotated[int | None, Flag("--iterations", "Iterations or generations.", "N")] = (
+        None
+    )
+    rounds: Annotated[int | None, Flag("--rounds", "Rounds of the game.", "N")] = None
+    evaluations: Annotated[
+        int | None, Flag("--evaluations", "A budget of routes to score.", "N")
+    ] = None
     local_search: Annotated[bool, Flag("--local-search", "Add local search to PSO.")] = False
 
     def settings(self) -> Settings | None:
@@ -121,7 +130,9 @@ class GivenRoute(Group):
     modes: Annotated[
         str | None,
         Flag(
-            "--modes", "One a leg, or one for all. Of parallel links: the link's name, or road#2."
+            "--modes",
+            "One a leg, or one for all. Of parallel links: the link's name, or road#2.",
+            "MODES",
         ),
     ] = None
     departures: Annotated[

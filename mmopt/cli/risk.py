@@ -20,9 +20,9 @@ _Running = Annotated[opt.Running, Only("time_limit", "seed")]
 def simulate(
     source: opt.Source,
     order: opt.OrderId = None,
-    trips: Annotated[int, Option(help="How many trips to draw.")] = 100_000,
+    trips: Annotated[int, Option(metavar="N", help="How many trips to draw.")] = 100_000,
     cvar_level: Annotated[
-        float, Option(help="CVaR is the mean of the trips beyond this quantile.")
+        float, Option(metavar="SHARE", help="CVaR is the mean of the trips beyond this quantile.")
     ] = 0.95,
     as_json: opt.Json = False,
     *,
@@ -92,15 +92,20 @@ def sweep(
     parameter: Annotated[
         str,
         Argument(
+            metavar="PARAMETER",
             help="confidence, deadline, on-time, cost-weight, time-weight, co2-weight, "
-            "or carbon-price (for a tonne of CO2)."
+            "or carbon-price (for a tonne of CO2).",
         ),
     ],
-    start: Annotated[float, Argument(help="The lowest value.")],
-    stop: Annotated[float, Argument(help="The highest value.")],
+    start: Annotated[float, Argument(metavar="START", help="The lowest value.")],
+    stop: Annotated[float, Argument(metavar="STOP", help="The highest value.")],
     order: opt.OrderId = None,
-    steps: Annotated[int, Option(help="Values to try before narrowing down each change.")] = 21,
-    figure: Annotated[Path | None, Option(help="Also draw a .png, .svg or .pdf file.")] = None,
+    steps: Annotated[
+        int, Option(metavar="N", help="Values to try before narrowing down each change.")
+    ] = 21,
+    figure: Annotated[
+        Path | None, Option(metavar="FILE", help="Also draw a .png, .svg or .pdf file.")
+    ] = None,
     as_json: opt.Json = False,
     *,
     goal: _Goal,
@@ -130,12 +135,12 @@ def sweep(
             )
             for each in orders
         ]
+    if figure is not None:
+        mmopt.plot.save(mmopt.plot.sweep(sweeps[0]), figure)
     if as_json:
         print_json(span for each in sweeps for span in each.to_dicts())
     else:
         show(*sweeps)
-    if figure is not None:
-        mmopt.plot.save(mmopt.plot.sweep(sweeps[0]), figure)
     exit_unless(all(any(span.route for span in each.spans) for each in sweeps))
 
 

@@ -66,7 +66,7 @@ def pareto(
         str, Option(metavar="NAME", help="auto, search, milp, cgt-pso, mopso or nsga2.")
     ] = "auto",
     epsilon: Annotated[
-        float, Option(help="Fewer routes, matching all to a factor of 1 + this.")
+        float, Option(metavar="SHARE", help="Fewer routes, matching all to a factor of 1 + this.")
     ] = 0.0,
     as_json: opt.Json = False,
     output: opt.Output = None,
@@ -102,7 +102,7 @@ def plan(
         float | None, Option(metavar="KG", help="A budget for all orders' CO2 together.")
     ] = None,
     gap: Annotated[
-        float, Option(help="Stop once proven this close to the best: 0.01 is 1%.")
+        float, Option(metavar="SHARE", help="Stop once proven this close to the best: 0.01 is 1%.")
     ] = 0.0,
     as_json: opt.Json = False,
     output: opt.Output = None,
@@ -115,18 +115,20 @@ def plan(
     _check_output(output, source, model)
     with working():
         joint = mmopt.plan(model, max_co2_kg=max_co2, gap=gap, **goal.given(), **running.given())
+    _save(joint.results, output)
     if as_json:
         fields = joint.to_dict()
         print_json(fields.pop("results"), **fields)
     else:
         show(joint)
-    _save(joint.results, output)
     exit_unless(not joint.left_out)
 
 
 def report(
     source: opt.Source,
-    output: Annotated[Path, Option("--output", "-o", help="The .html file to write.")],
+    output: Annotated[
+        Path, Option("--output", "-o", metavar="FILE", help="The .html file to write.")
+    ],
     order: opt.OrderId = None,
     *,
     goal: opt.Goal,
@@ -180,11 +182,11 @@ def _deliver(
 ) -> None:
     from mmopt.results.overview import overview
 
+    _save(results, output)
     if as_json:
         print_json(result.to_dict() for result in results)
     else:
         show(*results if in_full else [overview(results)])
     if remark:
         warnings.warn(remark, InputWarning, stacklevel=1)
-    _save(results, output)
     exit_unless(all(result.routes for result in results))

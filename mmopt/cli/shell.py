@@ -1,6 +1,5 @@
 """What every command does around its work: errors, warnings, progress, output and exit code."""
 
-import io
 import json
 import sys
 import warnings
@@ -11,8 +10,11 @@ from typing import TYPE_CHECKING, Any
 import typer
 
 from mmopt.cli.options import Reading, Terms
+from mmopt.cli.streams import safe_streams
+from mmopt.files import DISK_FULL, cannot_write
 from mmopt.limits import catch_interrupt, progress_to
 from mmopt.problem.errors import InputError, InputWarning
+from mmopt.results.text.symbols import has_symbols
 
 if TYPE_CHECKING:
     from mmopt.problem.model import Model
@@ -22,9 +24,16 @@ NO_ROUTE, BAD_INPUT = 1, 2
 
 def run(app: Callable[..., Any]) -> None:
     """Run the application, turning a user's mistakes into plain lines on standard error."""
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")
+    with safe_streams() as (out, err):
+        code = _exit_code(app)
+        out.flush()
+        if out.failure:
+            _complain(cannot_write("the output", out.failure))
+        err.flush()
+    sys.exit(BAD_INPUT if out.failure or err.failure else code)
+
+
+def _exit_code(app: Callable[..., Any]) -> int | str | None:
     with warnings.catch_warnings():
         warnings.simplefilter("always", InputWarning)
         warnings.showwarning = lambda message, *_, **__: print(
@@ -32,9 +41,21 @@ def run(app: Callable[..., Any]) -> None:
         )
         try:
             app(prog_name="mmopt")
+        except SystemExit as ended:
+            return ended.code
         except InputError as error:
-            print("\n".join(f"error: {message}" for message in error.messages), file=sys.stderr)
-            sys.exit(BAD_INPUT)
+            _complain(*error.messages)
+            return BAD_INPUT
+        except OSError as error:
+            if error.errno not in DISK_FULL:
+                raise
+            _complain(f"Cannot write a working file: {error.strerror}. Free some space.")
+            return BAD_INPUT
+    return 0
+
+
+def _complain(*messages: str) -> None:
+    print("\n".join(f"error: {message}" for message in messages), file=sys.stderr)
 
 
 @contextmanager
@@ -48,7 +69,7 @@ def working() -> Iterator[None]:
         from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 
         columns = (
-            SpinnerColumn(),
+            SpinnerColumn("dots" if has_symbols(sys.stderr.encoding) else "line"),
             TimeElapsedColumn(),
             TextColumn("{task.description}", markup=False),
         )

@@ -75,10 +75,12 @@ def compare(
 
 
 def generate(
-    target: Annotated[Path, Argument(help="A new folder, or a new .xlsx file.")],
+    target: Annotated[Path, Argument(metavar="TARGET", help="A new folder, or a new .xlsx file.")],
     nodes: Annotated[int, Option(metavar="N", help="How many nodes.")] = 50,
     seed: Annotated[int, Option(metavar="N", help="The same seed gives the same model.")] = 0,
-    modes: Annotated[str, Option(help="Any of road, rail, water and air.")] = "road,rail,air",
+    modes: Annotated[
+        str, Option(metavar="NAMES", help="Any of road, rail, water and air.")
+    ] = "road,rail,air",
     windows: Annotated[float, Option(metavar="SHARE", help="Of nodes with a soft window.")] = 1.0,
     tightness: Annotated[
         float,

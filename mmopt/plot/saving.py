@@ -1,5 +1,6 @@
 """Writing figures to files."""
 
+import io
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
@@ -9,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.text import Text
 
-from mmopt.files import PathLike, atomic_path
+from mmopt.files import PathLike, atomic_path, check_target
 from mmopt.plot.fonts import glyph_warnings_off, is_all_truetype
 from mmopt.problem.errors import InputError
 
@@ -22,9 +23,10 @@ _METADATA: dict[str, dict[str, Any]] = {
 
 
 def check_figure_path(path: PathLike) -> None:
-    """Refuse a name whose ending is no format of ours, before the work that the figure shows."""
+    """Refuse an unknown ending or a file that cannot be written, before the work that it shows."""
     if Path(path).suffix.lower() not in _METADATA:
         raise InputError(f"Cannot write a figure to {path}. End the name in .png, .svg or .pdf.")
+    check_target(path)
 
 
 def save(
@@ -49,4 +51,7 @@ def save(
         matplotlib.rc_context(settings),
         glyph_warnings_off(),
     ):
-        whole.savefig(draft, format=suffix[1:], dpi=dpi, metadata=_METADATA[suffix])
+        # Matplotlib's writers do not all fail cleanly on a full disk.
+        content = io.BytesIO()
+        whole.savefig(content, format=suffix[1:], dpi=dpi, metadata=_METADATA[suffix])
+        draft.write_bytes(content.getbuffer())

@@ -6,7 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from mmopt.files import PathLike, atomic_path
+from mmopt.files import PathLike, atomic_path, check_not_read_only, explaining_failure, make_folder
 from mmopt.problem.errors import InputError
 
 FORMAT = 1
@@ -35,20 +35,21 @@ class Journal:
         """Save a record. `about` is for people who read the file."""
         self._records[key] = record
         if self._path is not None:
-            with self._path.open("a", encoding="utf-8") as file:
+            with explaining_failure(self._path), self._path.open("a", encoding="utf-8") as file:
                 # The line break goes first, so that a line torn by a crash spoils no other.
                 file.write("\n" + json.dumps({"key": key, **about, "record": record}))
                 file.flush()
                 os.fsync(file.fileno())
 
     def _start(self, path: Path) -> None:
-        path.parent.mkdir(parents=True, exist_ok=True)
+        make_folder(path.parent)
         if any(not entry.name.startswith(".") for entry in path.parent.iterdir()):
             raise InputError(f"{path.parent} holds files but no study. Name a new or empty folder.")
         with atomic_path(path) as draft:
             draft.write_text(json.dumps({"mmopt": "study", "format": FORMAT}), encoding="utf-8")
 
     def _read(self, path: Path) -> None:
+        check_not_read_only(path)
         first, *lines = path.read_bytes().split(b"\n")
         try:
             version = json.loads(first)["format"]

@@ -2,13 +2,19 @@
 
 import math
 import shutil
-import uuid
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-from mmopt.files import PathLike, atomic_path
+from mmopt.files import (
+    PathLike,
+    atomic_path,
+    check_not_read_only,
+    destination,
+    draft_in,
+    explaining_failure,
+)
 from mmopt.problem.errors import InputError, suggest
 from mmopt.problem.model import Model
 from mmopt.tables.building.assembly import Assembly
@@ -131,10 +137,8 @@ def _vacant(target: PathLike) -> Path:
     path = Path(target)
     if path.suffix.lower() in (*WORKBOOK_SUFFIXES, *TEXT_SUFFIXES) and not _is_workbook(path):
         raise InputError(f"Cannot write a model as {path.suffix}. Name a folder or an .xlsx file.")
-    try:
+    with explaining_failure(path):
         taken = bool(input_files(path)) if path.is_dir() else path.exists()
-    except OSError as error:
-        raise InputError(f"Cannot write {path}: {error.strerror}. Choose another place.") from error
     if taken:
         state = "holds a model" if path.is_dir() else "exists"
         raise InputError(f"{path} already {state}. Choose another name, or remove it first.")
@@ -156,26 +160,21 @@ def _store(
 @contextmanager
 def _atomic_folder(target: Path) -> Iterator[Path]:
     """Yield a draft folder, and move its files into place if all goes well."""
-    if not target.parent.is_dir():
-        raise InputError(
-            f"Cannot write {target}: there is no folder {target.parent}. Create it first."
-        )
-    # A folder that exists is kept: it may be someone's working directory.
-    exists = target.is_dir()
-    draft = (target if exists else target.parent) / f".draft-{uuid.uuid4().hex[:8]}"
-    try:
-        draft.mkdir()
-        yield draft
-        moves = {draft: target}
-        if exists:
-            moves = {file: target / file.name for file in draft.iterdir()}
-        if taken := [place for place in moves.values() if place.exists()]:
-            raise InputError(f"{taken[0]} already exists. Choose another folder.")
-        for made, place in moves.items():
-            made.rename(place)
-    except OSError as error:
-        raise InputError(
-            f"Cannot write {target}: {error.strerror}. Choose another place."
-        ) from error
-    finally:
-        shutil.rmtree(draft, ignore_errors=True)
+    with explaining_failure(target):
+        folder = destination(target)
+        check_not_read_only(target)
+        # A folder that exists is kept: it may be someone's working directory.
+        exists = folder.is_dir()
+        draft = draft_in(folder if exists else folder.parent)
+        try:
+            draft.mkdir()
+            yield draft
+            moves = {draft: folder}
+            if exists:
+                moves = {file: folder / file.name for file in draft.iterdir()}
+            if taken := [place for place in moves.values() if place.exists() or place.is_symlink()]:
+                raise InputError(f"{taken[0]} already exists. Choose another folder.")
+            for made, place in moves.items():
+                made.rename(place)
+        finally:
+            shutil.rmtree(draft, ignore_errors=True)

@@ -3,27 +3,21 @@
 import json
 import math
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from mmopt.files import PathLike, atomic_path
+from mmopt.files import PathLike, atomic_path, check_target
 from mmopt.problem.errors import InputError
 from mmopt.problem.model import Model
 from mmopt.report.files.geojson import check_coordinates, feature_collection
 from mmopt.report.files.rows import leg_rows, route_rows
 from mmopt.results.result import Result
-from mmopt.tables.names import folded
-from mmopt.tables.schema import TABLES
+from mmopt.tables.files.guarding import check_outside_models
 
 __all__ = ["check_output", "write_results"]
 
 SUFFIXES = (".csv", ".xlsx", ".json", ".geojson")
 _LEGS_A_SHEET = 1_000_000
-
-
-class _RehearsedError(Exception):
-    """Leaves `atomic_path` before the draft would be moved into place."""
 
 
 def check_output(
@@ -35,28 +29,18 @@ def check_output(
 ) -> None:
     """Refuse now what could not be written later, so that no long work is lost.
 
-    That is: an unknown ending, one of `inputs`, a place that cannot be written to, and GeoJSON
-    for a `model` without coordinates.
+    That is: an unknown ending, one of `inputs`, any model's table or workbook, a place that cannot
+    be written to, and GeoJSON for a `model` without coordinates.
     """
     suffix = Path(path).suffix.lower()
     if suffix not in suffixes:
         endings = " or ".join(filter(None, [", ".join(suffixes[:-1]), suffixes[-1]]))
         raise InputError(f"Cannot tell what to write to {path}. End the name in {endings}.")
-    inputs = list(inputs)
-    if folded(Path(path).stem) in TABLES and suffix == ".csv":
-        folders = {
-            Path(each).resolve().parent for each in inputs if Path(each).suffix.lower() == ".csv"
-        }
-        if Path(path).resolve().parent in folders:
-            raise InputError(
-                f"{path} would be part of the model being read. Write to another file."
-            )
     if suffix == ".geojson" and model is not None:
         ends = [node for order in model.orders for node in (order.origin, order.destination)]
         check_coordinates(model.network.nodes, ends)
-    with suppress(_RehearsedError), atomic_path(path, inputs=inputs) as draft:
-        draft.touch()
-        raise _RehearsedError
+    check_target(path, inputs=inputs)
+    check_outside_models(path)
 
 
 def write_results(
@@ -66,9 +50,9 @@ def write_results(
 
     A .csv has a row for each route; .xlsx adds a sheet of legs; .json is what `--json` prints;
     .geojson has a line for each leg. The file appears whole or not at all, and never replaces
-    one of `inputs`.
+    one of `inputs`, or any model's table or workbook.
     """
-    listed, inputs = [results] if isinstance(results, Result) else list(results), list(inputs)
+    listed = [results] if isinstance(results, Result) else list(results)
     check_output(path, inputs)
     match Path(path).suffix.lower():
         case ".json":

@@ -1,6 +1,7 @@
 """Terminal text. Everything goes through `Text`, so that no name is read as markup."""
 
 import io
+import sys
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 
@@ -8,6 +9,7 @@ from rich.console import Console, Group, RenderableType
 from rich.text import Text
 
 from mmopt.results.status import Status
+from mmopt.results.text.symbols import legible
 
 # For text that goes to a file, a pipe or `print`, where no terminal says how wide it is.
 PLAIN_WIDTH = 120
@@ -26,10 +28,19 @@ class Printable(ABC):
         return plain_text(self.__rich__())
 
 
+class _Page(io.StringIO):
+    """Text on its way to standard output, whose encoding decides how tables are laid out."""
+
+    @property
+    def encoding(self) -> str:  # type: ignore[override]
+        return getattr(sys.stdout, "encoding", None) or "utf-8"
+
+
 def plain_text(content: RenderableType) -> str:
-    page = io.StringIO()
+    page = _Page()
     Console(file=page, width=PLAIN_WIDTH, color_system=None, force_jupyter=False).print(content)
-    return "\n".join(line.rstrip() for line in page.getvalue().splitlines())
+    lines = legible(page.getvalue(), page.encoding).splitlines()
+    return "\n".join(line.rstrip() for line in lines)
 
 
 def paragraphs(*parts: RenderableType) -> Group:

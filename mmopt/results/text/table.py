@@ -1,6 +1,7 @@
 """A table for the terminal that cuts no figure and splits no word, however narrow the window."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property
 
 from rich import box
 from rich.cells import cell_len
@@ -8,8 +9,12 @@ from rich.console import Console, ConsoleOptions, RenderResult
 from rich.table import Table
 from rich.text import Text
 
+from mmopt.results.text.symbols import legible
+
 _GAP = 2
 _LONGEST_WORD = 24
+# In place of a box that is not ASCII, Rich would draw bars between the columns.
+_ASCII_HEAD = box.Box(str(box.SIMPLE_HEAD).replace("─", "-"), ascii=True)
 
 
 class TextTable:
@@ -20,14 +25,26 @@ class TextTable:
 
     def __init__(self, headers: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
         self._headers, self._rows = headers, list(rows)
-        filled = (at for at in range(len(headers)) if any(row[at] for row in self._rows))
-        self._least = {at: self._least_width(at) for at in filled}
 
     def __rich_console__(self, _console: Console, options: ConsoleOptions) -> RenderResult:
-        for number, columns in enumerate(self._parts(options.max_width)):
+        # Symbols are spelt out before anything is measured, so that the columns stay straight.
+        headers, *rows = (
+            [legible(cell, options.encoding) for cell in row]
+            for row in (self._headers, *self._rows)
+        )
+        spelt, rule = (
+            TextTable(headers, rows),
+            _ASCII_HEAD if options.ascii_only else box.SIMPLE_HEAD,
+        )
+        for number, columns in enumerate(spelt._parts(options.max_width)):
             if number:
                 yield Text()
-            yield self._table(columns, options.max_width)
+            yield spelt._table(columns, options.max_width, rule)
+
+    @cached_property
+    def _least(self) -> dict[int, int]:
+        filled = (at for at in range(len(self._headers)) if any(row[at] for row in self._rows))
+        return {at: self._least_width(at) for at in filled}
 
     def _cells(self, at: int) -> list[str]:
         return [self._headers[at].removesuffix(">"), *(row[at] for row in self._rows)]
@@ -49,14 +66,14 @@ class TextTable:
             part.append(at)
         yield part
 
-    def _table(self, columns: Sequence[int], width: int) -> Table:
+    def _table(self, columns: Sequence[int], width: int, rule: box.Box) -> Table:
         # The spare room goes first to the columns that need least of it to stop wrapping.
         spare, widths = max(width - self._needed(columns), 0), {}
         wants = {at: max(map(cell_len, self._cells(at))) - self._least[at] for at in columns}
         for place, at in enumerate(sorted(columns, key=wants.__getitem__)):
             extra = min(max(wants[at], 0), spare // (len(columns) - place))
             widths[at], spare = self._least[at] + extra, spare - extra
-        table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
+        table = Table(box=rule, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0))
         for at in columns:
             figures = self._headers[at].endswith(">")
             title = Text(self._headers[at].removesuffix(">"))

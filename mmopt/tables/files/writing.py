@@ -1,6 +1,7 @@
 """Writing tables as CSV files and workbooks, in which a user's text stays text."""
 
 import csv
+import io
 import math
 import re
 from collections.abc import Callable, Iterable, Mapping
@@ -12,7 +13,10 @@ from mmopt.problem.errors import InputError
 from mmopt.tables.faults import quoted
 from mmopt.tables.files.csv_files import guarded
 from mmopt.tables.files.frame_grids import frame_columns
+from mmopt.tables.files.guarding import check_outside_models, names_a_table
 from mmopt.tables.grid import Cell, column_letter, number_text
+from mmopt.tables.names import key_of, match_column
+from mmopt.tables.schema import TABLES
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -30,10 +34,13 @@ def write_csv(frame: "pd.DataFrame", path: PathLike, *, inputs: Iterable[PathLik
     """Write a frame, without its index, atomically and never over one of `inputs`.
 
     Text that a spreadsheet would run, such as =1+1, goes behind an apostrophe, which `read`
-    takes off again.
+    takes off again. Only a frame that is a model's table may take the place of one.
     """
+    columns = frame_columns(frame)
     with atomic_path(path, inputs=inputs) as draft:
-        save_csv(frame_columns(frame), draft)
+        if not _is_model_table(columns):
+            check_outside_models(path)
+        save_csv(columns, draft)
 
 
 def write_workbook(
@@ -41,9 +48,12 @@ def write_workbook(
 ) -> None:
     """Write an .xlsx file with a sheet for each frame, atomically and never over one of `inputs`.
 
-    Text is stored as text, so 007 keeps its zeros and =1+1 is no formula.
+    Text is stored as text, so 007 keeps its zeros and =1+1 is no formula. Only a model's sheets
+    may take the place of a model's workbook.
     """
     with atomic_path(path, inputs=inputs) as draft:
+        if not names_a_table(sheets):
+            check_outside_models(path)
         save_workbook({name: frame_columns(frame) for name, frame in sheets.items()}, draft)
 
 
@@ -68,7 +78,9 @@ def save_workbook(
         _fill(sheet, columns)
         if decorate:
             decorate(sheet)
-    book.save(path)
+    # An archive left open on a full disk would complain again when it is collected.
+    book.save(content := io.BytesIO())
+    path.write_bytes(content.getbuffer())
 
 
 def safe_names(names: Iterable[str]) -> list[str]:
@@ -82,6 +94,17 @@ def safe_names(names: Iterable[str]) -> list[str]:
             safe = f"{stem[: _NAME_CHARACTERS - 6]} ({number})"
         taken[safe.casefold()] = safe
     return list(taken.values())
+
+
+def _is_model_table(columns: Columns) -> bool:
+    """Whether these have a table's required columns, or the same names on two edges as a matrix."""
+    headers = [str(column[0]) for column in columns]
+    for table in TABLES.values():
+        found = {match.column for each in headers if (match := match_column(table, key_of(each)))}
+        required = {column for column in table.columns if column.required}
+        if required and required <= found:
+            return True
+    return bool(columns) and not set(headers[1:]).isdisjoint(map(str, columns[0][1:]))
 
 
 def _csv_text(cell: Cell) -> str:
