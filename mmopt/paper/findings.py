@@ -39,6 +39,7 @@ class Findings:
     baselines: dict[str, Front]  # by method
     study: Study
     scenarios: tuple[Scenario, ...]
+    scenarios_by_pso: dict[str, Result]  # by name, for those with fixed times
 
     @classmethod
     def gather(
@@ -52,6 +53,7 @@ class Findings:
             )
         front = pareto(model)
         rows = {row: weights for row, (weights, _) in printed.TABLE_8.items()}
+        cases = scenarios(model, weights=printed.MEAN_WEIGHTS).rows
         return cls(
             model=model,
             budget=budget,
@@ -71,11 +73,25 @@ class Findings:
                 for method in ("mopso", "nsga2")
             },
             study=study,
-            scenarios=scenarios(model, weights=printed.MEAN_WEIGHTS).rows,
+            scenarios=cases,
+            scenarios_by_pso={
+                each.name: solve(
+                    _model_of(model, each),
+                    weights=printed.MEAN_WEIGHTS,
+                    method="pso",
+                    settings=budget,
+                )
+                for each in cases
+                if each.times == "mean"
+            },
         )
 
     def model_of(self, scenario: Scenario) -> Model:
-        return replace(self.model, orders=(scenario.result.problem.order,))
+        return _model_of(self.model, scenario)
+
+
+def _model_of(model: Model, scenario: Scenario) -> Model:
+    return replace(model, orders=(scenario.result.problem.order,))
 
 
 def scale_of(result: Result) -> Scale:

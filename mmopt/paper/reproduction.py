@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from mmopt.files import PathLike
+from mmopt.files import PathLike, explaining_failure, make_folder
 from mmopt.limits import catch_interrupt, stage
 from mmopt.paper.findings import Findings
 from mmopt.paper.tables import exhibits, paper_tables
@@ -24,14 +24,18 @@ class Reproduction(Exhibition):
         self.tables, self.study = paper_tables(findings), findings.study
 
     def __repr__(self) -> str:
-        return "Reproduction(Tables 8 to 11, Figures 6 to 11)"
+        return "Reproduction(Tables 8 to 11, Figures 5 to 11)"
 
-    def figure(self, number: int) -> "Figure":
-        """Draw one of Figures 6 to 11."""
+    def figure(self, number: int | str) -> "Figure":
+        """Draw one of Figures 5 to 11, or one of ours by its name, such as "convergence"."""
         from mmopt.paper.figures import FIGURES
 
         if number not in FIGURES:
-            raise InputError(f"There is no figure {number!r} to draw. Give a number from 6 to 11.")
+            names = ", ".join(f'"{name}"' for name in FIGURES if isinstance(name, str))
+            raise InputError(
+                f"There is no figure {number!r} to draw. "
+                f"Give a number from 5 to 11, or one of {names}."
+            )
         return FIGURES[number](self._findings)
 
     def _exhibits(self) -> Sequence[Exhibit]:
@@ -45,10 +49,10 @@ class Reproduction(Exhibition):
         write_csv(self.study.runs, folder / "runs.csv")
         for number, frame in self.tables.items():
             write_csv(frame, folder / f"table-{number}.csv")
-        for number in FIGURES:
-            figure = self.figure(number)
+        for key in FIGURES:
+            figure, stem = self.figure(key), key if isinstance(key, str) else f"figure-{key}"
             for suffix in ("png", "pdf"):
-                save(figure, folder / f"figure-{number}.{suffix}")
+                save(figure, folder / f"{stem}.{suffix}")
 
 
 def reproduce(
@@ -59,7 +63,7 @@ def reproduce(
     jobs: int = 1,
     scheduler: str | None = None,
 ) -> Reproduction:
-    """Recompute the paper's Tables 8 to 11 and Figures 6 to 11, beside the exact answers.
+    """Recompute the paper's Tables 8 to 11 and Figures 5 to 11, beside the exact answers.
 
     They are written to `folder`, which must be new or empty. `seeds` are Table 10's runs.
     `evaluations` puts one budget in place of the paper's settings. `jobs` and `scheduler` are as
@@ -78,10 +82,8 @@ def reproduce(
 
 
 def _empty_folder(path: Path) -> Path:
-    try:
-        path.mkdir(parents=True, exist_ok=True)
+    with explaining_failure(path):
+        make_folder(path)
         if any(not entry.name.startswith(".") for entry in path.iterdir()):
             raise InputError(f"{path} already holds files. Name a new or empty folder.")
-    except OSError as error:
-        raise InputError(f"Cannot write to {path}: {error.strerror}. Name a new folder.") from error
     return path

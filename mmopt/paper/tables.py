@@ -11,7 +11,7 @@ from mmopt.paper.findings import Findings, priced, scale_of
 from mmopt.problem.numeric import at_most
 from mmopt.problem.route import Route
 from mmopt.results.front import Front
-from mmopt.solving.api import pareto, solve
+from mmopt.solving.api import pareto
 from mmopt.study.exhibits import Exhibit, figure
 from mmopt.study.summary import SCALE_NOTE
 from mmopt.tradeoff.objective import Objective, Triple
@@ -110,10 +110,8 @@ def _table_11(found: Findings) -> Iterator[dict[str, Any]]:
     for scenario in found.scenarios:
         model, row = found.model_of(scenario), printed.TABLE_11[scenario.name]
         routes: dict[str, Route | None] = {"repriced": priced(model, row)}
-        if scenario.times == "mean":
-            routes["our PSO"] = solve(
-                model, weights=printed.MEAN_WEIGHTS, method="pso", settings=found.budget
-            ).route
+        if scenario.name in found.scenarios_by_pso:
+            routes["our PSO"] = found.scenarios_by_pso[scenario.name].route
         yield from _rows(
             f"{scenario.name} ({scenario.demand}, {scenario.times})",
             row,

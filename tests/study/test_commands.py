@@ -37,4 +37,5 @@ def test_a_file_name_is_not_taken_for_the_folder(run):
 def test_reproduce_writes_every_table_and_figure(run, tmp_path):
     assert run("reproduce --seeds 2 --evaluations 500 -o paper").exit_code == 0
     assert len(list(tmp_path.glob("paper/table-*.csv"))) == 4
-    assert len(list(tmp_path.glob("paper/figure-*"))) == 12
+    assert len(list(tmp_path.glob("paper/figure-*"))) == 14
+    assert (tmp_path / "paper/convergence.pdf").exists()

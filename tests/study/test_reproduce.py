@@ -38,9 +38,36 @@ def test_pso_reaches_the_exact_rows(reproduction):
     assert reproduction.to_latex().count(r"\begin{tabular}") == 4
 
 
-@pytest.mark.parametrize("number", range(6, 12))
+@pytest.mark.parametrize(
+    "number", [*range(5, 12), "convergence", "indicators", "game-routes", "scenario-routes"]
+)
 def test_every_figure_draws_something(reproduction, number):
     assert reproduction.figure(number).axes[0].has_data()
+
+
+def test_an_unknown_figure_is_refused(reproduction):
+    with pytest.raises(mmopt.InputError, match=r'no figure 4 .* 5 to 11, or one of "convergence"'):
+        reproduction.figure(4)
+
+
+@pytest.mark.parametrize(("number", "table"), [(6, 8), (11, 11)])
+def test_the_bars_are_the_tables_printed_and_exact_rows(reproduction, number, table):
+    rows = reproduction.tables[table]
+    exact = rows[rows["source"].isin(["exact", "exact, rule paper"])]
+    for ax, column in zip(
+        reproduction.figure(number).axes, ("cost", "time_h", "co2_kg"), strict=True
+    ):
+        bars = {each.get_label(): list(each.datavalues) for each in ax.containers}
+        assert bars["printed"] == rows.query("source == 'printed'")[column].tolist()
+        assert bars["exact"] == pytest.approx(exact[column].tolist())
+
+
+@pytest.mark.parametrize(("number", "method"), [(8, "mopso"), (9, "nsga2"), (10, "cgt-pso")])
+def test_a_methods_set_has_its_choice_marked_and_the_front_beside(reproduction, number, method):
+    ours, exact, _ = reproduction.figure(number).axes
+    row = reproduction.tables[9].query(f"row == {method!r} and source == 'ours'")
+    assert ours.lines[0].get_xydata().tolist() == row[["time_h", "cost"]].to_numpy().tolist()
+    assert len(exact.collections[0].get_offsets()) == 26
 
 
 def test_a_folder_in_use_is_refused_before_any_work(tmp_path):
