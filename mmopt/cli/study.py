@@ -20,7 +20,7 @@ _Budget = Annotated[
 
 def compare(
     sources: Annotated[
-        list[str], Argument(metavar="MODEL...", help="Folders, workbooks or bundled models' names.")
+        list[str], Argument(metavar="MODEL", help="Folders, workbooks or bundled models' names.")
     ],
     methods: Annotated[
         list[str] | None,

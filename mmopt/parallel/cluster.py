@@ -1,10 +1,12 @@
 """Work on a Dask cluster."""
 
+import asyncio
+import logging
 import threading
 import uuid
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError, Future
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from functools import partial
 from typing import Any
 
@@ -41,7 +43,7 @@ def run_on_cluster(
             with suppress(OSError):
                 client.run(_interrupt, batch, on_error="ignore")
 
-    with _connect(address) as client:
+    with _quiet_closing(), _connect(address) as client:
         futures = {}
         for task in tasks:
             keep_in_touch()
@@ -71,6 +73,21 @@ def _connect(address: str) -> Any:
             f'No Dask scheduler answers at "{address}". Start one with `dask scheduler`, and '
             "give the address that it prints."
         ) from error
+
+
+@contextmanager
+def _quiet_closing() -> Iterator[None]:
+    """A client that is closed while it looks for a lost scheduler would log a traceback."""
+
+    def is_news(record: logging.LogRecord) -> bool:
+        return not (record.exc_info and isinstance(record.exc_info[1], asyncio.CancelledError))
+
+    logger = logging.getLogger("distributed.client")
+    logger.addFilter(is_news)
+    try:
+        yield
+    finally:
+        logger.removeFilter(is_news)
 
 
 def _value_of(future: Any) -> Any:

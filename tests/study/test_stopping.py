@@ -1,5 +1,6 @@
 """Workers stop when they are told to, or left alone, and a death takes no harmless run along."""
 
+import logging
 import os
 import signal
 import subprocess
@@ -152,6 +153,25 @@ def test_a_cluster_that_closes_is_a_plain_error(cluster):
     with pytest.raises(mmopt.InputError, match="closed, or cancelled the work"):
         [future.result() for _, future in finishing]
     closing.join()
+
+
+@pytest.mark.slow
+def test_a_scheduler_that_is_killed_logs_no_traceback(caplog):
+    serve = (
+        "import distributed, sys; "
+        f"cluster = distributed.LocalCluster(n_workers=1, processes=False, **{LOCAL}); "
+        "print(cluster.scheduler_address, flush=True); sys.stdin.read()"
+    )
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    logging.getLogger("distributed.client").addHandler(caplog.handler)
+    with subprocess.Popen([sys.executable, "-c", serve], text=True, **pipes) as server:
+        finishing = run_tasks(time.sleep, [0.2] * 200, scheduler=server.stdout.readline().strip())
+        next(finishing)
+        server.kill()
+        with pytest.raises(mmopt.InputError, match="closed, or cancelled the work"):
+            list(finishing)
+    logging.getLogger("distributed.client").removeHandler(caplog.handler)
+    assert "Traceback" not in caplog.text
 
 
 @pytest.mark.slow
