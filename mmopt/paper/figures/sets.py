@@ -1,6 +1,7 @@
 """A method's non-dominated set beside the exact front."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -62,7 +63,7 @@ def _draw_set(
     ax.scatter(hours, cost, 42, shades.to_rgba(co2), edgecolors=MUTED, linewidths=0.4, zorder=3)
     rings: list[Artist] = []
     if chosen is not None:
-        look = {"color": INK, "fillstyle": "none", "markersize": 14}
+        look: dict[str, Any] = {"color": INK, "fillstyle": "none", "markersize": 14}
         rings += ax.plot(chosen.time_h, chosen.cost, "o", label="chosen: the cheapest", **look)
     ax.set_title(title, fontsize=10, color=INK)
     ax.set_xlabel(AXIS_LABELS["time"])
