@@ -12,6 +12,7 @@ from hypothesis import HealthCheck, settings
 from hypothesis import strategies as st
 
 import mmopt
+from mmopt.tables import EffectWarning
 
 MODES = ("road", "rail", "sea")
 
@@ -30,6 +31,7 @@ def seeded(examples):
 def to_model(tables):
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", ".*no departure repeats")
+        warnings.simplefilter("ignore", EffectWarning)
         return mmopt.from_frames(
             {name: pd.DataFrame(rows) for name, rows in tables.items() if rows}
         )

@@ -6,7 +6,7 @@ from typer import Option
 
 import mmopt
 from mmopt.cli import options as opt
-from mmopt.cli.expansion import Without
+from mmopt.cli.expansion import Renamed, Without
 from mmopt.cli.parsing import parse_hour, split_list
 from mmopt.cli.shell import exit_unless, load, print_json, show
 from mmopt.problem.errors import InputError
@@ -20,7 +20,7 @@ def evaluate(
         str | None, Option(metavar="ID", help="Default: each with these ends.")
     ] = None,
     as_json: opt.Json = False,
-    terms: Annotated[opt.Terms, Without("on_time_probability")],
+    terms: Annotated[opt.Terms, Without("on_time_probability"), Renamed(modes="--only-modes")],
     reading: opt.Reading,
 ) -> None:
     """Price a route that you give, and list what it breaks."""

@@ -7,7 +7,7 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from mmopt.cli.expansion import Flag, Group
-from mmopt.cli.parsing import parse_hour, parse_share, parse_weights
+from mmopt.cli.parsing import parse_hour, parse_names, parse_share, parse_weights
 from mmopt.limits import DEFAULT_MEMORY_MB, DEFAULT_SECONDS
 from mmopt.results.settings import Settings
 
@@ -58,6 +58,19 @@ class Terms(Group):
     ] = None
     max_co2_kg: Annotated[
         float | None, Flag("--max-co2", "A budget for each order's CO2.", "KG")
+    ] = None
+    modes: Annotated[
+        list[str] | None,
+        Flag("--modes", "The only modes to use, as rail,sea.", "MODES", parse_names),
+    ] = None
+    avoid: Annotated[
+        list[str] | None, Flag("--avoid", "Nodes not to touch.", "NODES", parse_names)
+    ] = None
+    via: Annotated[
+        list[str] | None, Flag("--via", "Nodes to touch, in this order.", "NODES", parse_names)
+    ] = None
+    max_transfers: Annotated[
+        int | None, Flag("--max-transfers", "The most changes of mode or vehicle.", "N")
     ] = None
 
 
@@ -131,7 +144,7 @@ class GivenRoute(Group):
         str | None,
         Flag(
             "--modes",
-            "One a leg, or one for all. Of parallel links: the link's name, or road#2.",
+            "One a leg, or one for all. Of parallel links: the link's name or vehicle, or road#2.",
             "MODES",
         ),
     ] = None

@@ -28,6 +28,12 @@ def parse_weights(text: str) -> list[float]:
     return [parse_number(each, "--weights like 0.5,0.3,0.2") for each in split_list(text)]
 
 
+def parse_names(text: str) -> list[str]:
+    """Names between commas or, as in a table's cell, semicolons. They may hold spaces."""
+    names = text.split(";") if ";" in text else split_list(text, ";")
+    return [name.strip() for name in names if name.strip()]
+
+
 def split_list(text: str, fallback: str | None = None) -> list[str]:
     """Items between commas, quoted as in CSV; with no comma, between `fallback` or spaces."""
     items = next(csv.reader([text], skipinitialspace=True)) if "," in text else text.split(fallback)

@@ -7,7 +7,7 @@ from typer import Argument, Option
 
 import mmopt
 from mmopt.cli import options as opt
-from mmopt.cli.expansion import Only, Without
+from mmopt.cli.expansion import Only, Renamed, Without
 from mmopt.cli.given import given_routes
 from mmopt.cli.shell import exit_unless, load, order_ids, print_json, show, working
 from mmopt.problem.errors import InputError
@@ -28,7 +28,7 @@ def simulate(
     *,
     route: opt.GivenRoute,
     goal: _Goal,
-    terms: _Terms,
+    terms: Annotated[_Terms, Renamed(modes="--only-modes")],
     running: _Running,
     reading: opt.Reading,
 ) -> None:

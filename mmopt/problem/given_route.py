@@ -39,7 +39,7 @@ def evaluate(
         if given is not None and len(given) != legs:
             raise InputError(f"The route has {legs} legs but {len(given)} {name}. Give one a leg.")
 
-    nodes = [_id_of(model.network, str(node)) for node in nodes]
+    nodes = [model.network.nodes.id_of(str(node)) for node in nodes]
     links, faults = [], []
     for leg, mode in enumerate(modes):
         try:
@@ -76,14 +76,6 @@ def _departure_meant(
     ]
     nearest = min(caught, key=lambda each: abs(each - hour), default=hour)
     return nearest if abs(nearest - hour) <= reach else hour
-
-
-def _id_of(network: Network, word: str) -> str:
-    """The id meant by an id, or by a name that only one node has."""
-    nodes = network.nodes
-    if word in nodes.positions or not word or nodes.names.count(word) != 1:
-        return word
-    return nodes.ids[nodes.names.index(word)]
 
 
 def _check_departure(network: Network, link: int, hour: float | None) -> None:

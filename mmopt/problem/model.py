@@ -1,6 +1,6 @@
 """A model, and the problem that one of its orders poses."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -8,10 +8,12 @@ from typing import Any
 import numpy as np
 
 from mmopt.problem.errors import InputError, suggest
-from mmopt.problem.network import Network
+from mmopt.problem.network import NO_DEADLINE, Network
 from mmopt.problem.numeric import Floats, freeze_arrays
 from mmopt.problem.order import Order, Window
 from mmopt.problem.prices import Prices
+
+_FAULTS_SHOWN = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,6 +53,21 @@ class Model:
     windows: tuple[Window, ...] = ()
     name: str = "model"
 
+    def __post_init__(self) -> None:
+        faults = [f'Order "{o.id}": {fault}' for o in self.orders for fault in self._faults(o)]
+        if faults:
+            raise InputError(*faults[:_FAULTS_SHOWN])
+
+    def _faults(self, order: Order) -> Iterator[str]:
+        network = self.network
+        for column in ("modes", "avoid", "via"):
+            for name in getattr(order, column):
+                known = network.mode_names if column == "modes" else network.nodes.positions
+                if name not in known:
+                    yield f'{column} has "{name}", which the model does not. {suggest(name, known)}'
+        if order.deadline_h == np.inf and network.needs_deadlines:
+            yield NO_DEADLINE
+
     def __repr__(self) -> str:
         return f"Model({self.name!r}, {self.network!r}, {len(self.orders)} order(s))"
 
@@ -77,10 +94,15 @@ class Model:
         on_time_probability: float | None = None,
         max_cost: float | None = None,
         max_co2_kg: float | None = None,
+        modes: Sequence[str] | None = None,
+        avoid: Sequence[str] | None = None,
+        via: Sequence[str] | None = None,
+        max_transfers: int | None = None,
     ) -> "Model":
         """A copy in which one order, or else all, has these terms.
 
-        `confidence` is for links and transfers alike.
+        `confidence` is for links and transfers alike. Nodes go by id or by name, and an empty list
+        lifts the order's own rule.
         """
         terms: dict[str, Any] = {
             "link_confidence": confidence,
@@ -89,6 +111,10 @@ class Model:
             "on_time_probability": on_time_probability,
             "max_cost": max_cost,
             "max_co2_kg": max_co2_kg,
+            "modes": modes,
+            "avoid": self._ids_of(avoid),
+            "via": self._ids_of(via),
+            "max_transfers": max_transfers,
         }
         changes = {name: value for name, value in terms.items() if value is not None}
         chosen = None if order is None else self.order(order)
@@ -96,6 +122,12 @@ class Model:
             replace(each, **changes) if chosen in (None, each) else each for each in self.orders
         )
         return replace(self, orders=tuple(orders))
+
+    def _ids_of(self, nodes: Sequence[str] | None) -> list[str] | None:
+        if nodes is None:
+            return None
+        listed = [nodes] if isinstance(nodes, str) else nodes
+        return [self.network.nodes.id_of(str(node)) for node in listed if node != ""]
 
     def problem(self, order_id: str | None = None) -> Problem:
         """What the solvers work on: one order, with the windows that apply to it."""

@@ -4,12 +4,19 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
+import numpy as np
+
 from mmopt.problem.columns import blank_column, fill_blank_columns
 from mmopt.problem.errors import InputError, suggest
 from mmopt.problem.links import NO_VEHICLE, LinkRows, Links, Mode
 from mmopt.problem.numeric import Floats, freeze_arrays, is_constant
 from mmopt.problem.timetable import Timetable
 from mmopt.problem.transfers import END, ENDS, START, TransferRule, Transfers
+
+NO_DEADLINE = (
+    "a node has a storage price of its own and a timetable repeats, so goods could gain by waiting "
+    "without end. Give the order a deadline_h."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +48,12 @@ class Nodes:
         if node not in self.positions:
             raise InputError(f'There is no node "{node}". {suggest(node, self.ids)}')
         return self.positions[node]
+
+    def id_of(self, word: str) -> str:
+        """The id meant by an id, or by a name that only one node has."""
+        if word in self.positions or not word or self.names.count(word) != 1:
+            return word
+        return self.ids[self.names.index(word)]
 
     def label(self, node: str) -> str:
         """What to call a node in front of a person: its name, or else its id."""
@@ -79,6 +92,12 @@ class Network:
     def has_vehicles(self) -> bool:
         vehicle = self.links.vehicle
         return not is_constant(vehicle) and bool((vehicle != NO_VEHICLE).any())
+
+    @cached_property
+    def needs_deadlines(self) -> bool:
+        if np.isnan(self.nodes.storage_cost_per_t_h).all():
+            return False
+        return any(each and each.period_h for each in self.link_rows.timetable)
 
     @cached_property
     def has_unloading_rules(self) -> bool:

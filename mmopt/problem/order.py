@@ -56,6 +56,8 @@ class Order:
             if given := getattr(self, name):
                 given = [given] if isinstance(given, str) else map(str, given)
             object.__setattr__(self, name, tuple(given or ()))
+        if isinstance(self.max_transfers, float) and self.max_transfers.is_integer():
+            object.__setattr__(self, "max_transfers", int(self.max_transfers))
         if faults := [f'Order "{self.id}": {fault}' for fault in self._faults()]:
             raise InputError(*faults)
 

@@ -1,18 +1,15 @@
 """From a model to DataFrames."""
 
-import math
-import warnings
 from collections.abc import Sequence
 from dataclasses import asdict, astuple
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from mmopt.problem.errors import InputWarning
 from mmopt.problem.model import Model
-from mmopt.problem.network import Network
+from mmopt.problem.network import Network, Nodes
 from mmopt.problem.order import Order
-from mmopt.tables.grid import number_text
+from mmopt.problem.timetable import spans_text
 from mmopt.tables.schema import DEMAND_CORNERS, LINK_AMOUNTS, TABLES, Column, Kind
 
 if TYPE_CHECKING:
@@ -26,20 +23,14 @@ def to_frames(model: Model) -> "dict[str, pd.DataFrame]":
     """
     import pandas as pd
 
-    if any(min(order.max_cost, order.max_co2_kg) < math.inf for order in model.orders):
-        warnings.warn(
-            "The tables have no columns for max_cost and max_co2_kg, so these are left out.",
-            InputWarning,
-            stacklevel=2,
-        )
-    network, nodes = model.network, model.network.nodes
+    network = model.network
     tables = {
         "modes": _by_column([asdict(mode) | {"mode": mode.name} for mode in network.modes]),
         "links": _link_columns(network),
         "transfers": _by_column([asdict(rule) for rule in network.transfer_rules]),
         "orders": _by_column([_order_row(order) for order in model.orders]),
         "windows": _by_column([asdict(window) for window in model.windows]),
-        "nodes": {"node": nodes.ids, "name": nodes.names, "lat": nodes.lat, "lon": nodes.lon},
+        "nodes": _node_columns(network.nodes),
     }
     return {
         name: pd.DataFrame(
@@ -47,10 +38,6 @@ def to_frames(model: Model) -> "dict[str, pd.DataFrame]":
         )
         for name, values in tables.items()
     }
-
-
-def hours_text(hours: Sequence[float]) -> str:
-    return " ".join(number_text(float(hour)) for hour in hours)
 
 
 def _by_column(rows: Sequence[dict[str, Any]]) -> dict[str, Any]:
@@ -63,6 +50,7 @@ def _order_row(order: Order) -> dict[str, Any]:
     return {
         **vars(order),
         "order": order.id,
+        **{name: ";".join(getattr(order, name)) for name in ("modes", "avoid", "via")},
         "demand_t": order.demand.min if crisp else None,
         **dict(zip(DEMAND_CORNERS, corners, strict=True)),
     }
@@ -77,8 +65,19 @@ def _link_columns(network: Network) -> dict[str, Any]:
         **{name: getattr(rows, name) for name in LINK_AMOUNTS},
         "two_way": rows.two_way,
         "link": rows.name,
-        "departures_h": [each and hours_text(each.departures_h) for each in rows.timetable],
+        "vehicle": rows.vehicle,
+        "departures_h": [each and spans_text(each.spans) for each in rows.timetable],
         "period_h": [each and each.period_h for each in rows.timetable],
+    }
+
+
+def _node_columns(nodes: Nodes) -> dict[str, Any]:
+    return {
+        **vars(nodes),
+        "node": nodes.ids,
+        "name": nodes.names,
+        "hours": [each and spans_text(each.spans) for each in nodes.hours],
+        "period_h": [each and each.period_h for each in nodes.hours],
     }
 
 

@@ -143,7 +143,8 @@ def _vocabulary(table: Table) -> tuple[dict[str, Match], dict[str, Column]]:
     """Every key that names a column of the table, and the stems that a unit may follow."""
     matches: dict[str, Match] = {}
     stems: dict[str, Column] = {}
-    for column in table.columns:
+    # The common columns come last, and so keep any header that another could claim.
+    for column in sorted(table.columns, key=lambda column: column.common):
         unit = "" if column.unit == "%" else key_of(column.unit)
         units = {"deg"} if column.unit == "°" else {unit, unit.replace("kg", "kgco2")}
         for stem in (key_of(column.name).removesuffix(unit), *map(key_of, column.also.split())):

@@ -17,6 +17,7 @@ from mmopt.files import (
 )
 from mmopt.problem.errors import InputError, suggest
 from mmopt.problem.model import Model
+from mmopt.problem.timetable import spans_text
 from mmopt.tables.building.assembly import Assembly
 from mmopt.tables.bundled import bundled_folder, bundled_models
 from mmopt.tables.faults import CellError, Faults, quoted
@@ -24,7 +25,7 @@ from mmopt.tables.files.frame_grids import frame_columns
 from mmopt.tables.files.sources import TEXT_SUFFIXES, input_files, open_source
 from mmopt.tables.files.workbooks import WORKBOOK_SUFFIXES
 from mmopt.tables.files.writing import Columns, safe_names, save_csv, save_workbook
-from mmopt.tables.frames import hours_text, to_frames
+from mmopt.tables.frames import to_frames
 from mmopt.tables.grid import Cell
 from mmopt.tables.parsing.notation import Notation
 from mmopt.tables.parsing.sheet import Page
@@ -122,7 +123,7 @@ def _plain(cell: Cell, column: Column, notation: Notation) -> Cell:
     if isinstance(cell, str) and cell.strip():
         with suppress(CellError):
             if column.kind is Kind.HOURS:
-                return hours_text(notation.hours(cell))
+                return spans_text(notation.spans(cell))
             if math.isfinite(number := notation.number(cell, column)):
                 return number
     return cell

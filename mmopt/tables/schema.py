@@ -16,6 +16,7 @@ class Kind(Enum):
     YES_NO = auto()
     CHOICE = auto()
     HOURS = auto()
+    IDS = auto()
 
 
 @dataclass(frozen=True)
@@ -23,7 +24,8 @@ class Column:
     """A column. `blank` says in words what an empty cell means, and `default` gives its value.
 
     `also` lists other headers that people use for it, without their unit. A number lies in
-    [low, high], and above 0 if `positive`.
+    [low, high], and above 0 if `positive`. A newcomer's template has only the `common` columns, and
+    a header that could mean one of those does.
     """
 
     name: str
@@ -38,6 +40,7 @@ class Column:
     high: float = MAX_NUMBER
     positive: bool = False
     choices: tuple[str, ...] = ()
+    common: bool = True
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,6 +87,14 @@ def _degrees(name: str, meaning: str, most: float, also: str) -> Column:
     return Column(name, meaning, unit="°", blank="none", also=also, low=-most, high=most)
 
 
+def _ids(name: str, meaning: str, blank: str) -> Column:
+    return Column(name, f"{meaning}, separated by semicolons.", Kind.IDS, blank=blank)
+
+
+def _further(*columns: Column) -> tuple[Column, ...]:
+    return tuple(replace(column, common=False) for column in columns)
+
+
 _START = "source start from_node source_node 起点"
 _END = "target end to_node target_node 终点"
 _MODE = "transport_mode mode_name 运输方式 方式"
@@ -119,7 +130,7 @@ _LINKS = (
     ),
     Column(
         "departures_h",
-        "Clock hours of departure, separated by spaces.",
+        "Clock hours of departure, separated by spaces. A span such as 8-17 is any moment in it.",
         Kind.HOURS,
         unit="h",
         blank="leaves at any time",
@@ -129,8 +140,8 @@ _LINKS = (
 )
 _TRANSFERS = (
     Column("node", "Where the rule holds.", Kind.ID, blank="every node", also=_NODE),
-    _key("from_mode", "The mode on which the goods arrive.", "from mode_from"),
-    _key("to_mode", "The mode on which they leave.", "to mode_to"),
+    _key("from_mode", "The mode on which the goods arrive; (start) for loading.", "from mode_from"),
+    _key("to_mode", "The mode on which they leave; (end) for unloading.", "to mode_to"),
     _two_way("Yes allows the reverse change on the same terms."),
     _zero("cost_per_t", "per t", "Cost of moving a tonne across.", f"{_COST} transfer_cost"),
     _zero("co2_kg_per_t", "kg per t", "CO2 from moving a tonne across.", _CO2),
@@ -189,14 +200,102 @@ _NODES = (
     _degrees("lat", "Latitude in degrees, for maps.", 90, "latitude 纬度"),
     _degrees("lon", "Longitude in degrees, for maps.", 180, "longitude lng long 经度"),
 )
+_MODES_FURTHER = _further(
+    _positive(
+        _amount(
+            "unit_t", "t", "What one container or truck holds, for links with no unit_t.", "none"
+        )
+    ),
+    _amount(
+        "cost_per_unit_km",
+        "per km",
+        "Cost of one such unit a kilometre, for links with no cost_per_unit.",
+        "0",
+    ),
+)
+_LINKS_FURTHER = _further(
+    Column(
+        "vehicle",
+        "Links with one name are legs of one vehicle's run.",
+        Kind.ID,
+        blank="none",
+        also="vessel",
+    ),
+    _zero("cutoff_h", "h", "Goods must be ready this long before a departure."),
+    _zero(
+        "cost_min",
+        "",
+        "The least that the charge per tonne comes to for one order.",
+        "minimum_charge min_cost",
+    ),
+    _zero("cost_fixed", "", "Charged once for using the link.", "fixed_cost"),
+    _positive(_amount("unit_t", "t", "What one container or truck holds.", "the mode's")),
+    _amount("cost_per_unit", "", "Cost of each such unit, full or not.", "distance × rate"),
+    _zero("cost_per_value", "%", "A share of the order's value, as for duty or insurance."),
+    _zero("band_min_t", "t", "Only orders of at least this weight may use the link."),
+    _limit("band_max_t", "t", "Only orders of at most this weight may use the link.", "none"),
+)
+_TRANSFERS_FURTHER = _further(
+    _zero("cost_fixed", "", "Charged once for each order.", "fixed_cost"),
+    _zero("time_h_per_t", "h per t", "Added to the time for each tonne."),
+)
+_ORDERS_FURTHER = _further(
+    _zero("value", "", "What the goods are worth."),
+    _limit("late_after_h", "h", "Delivery after this is charged as late.", "the window's close_h"),
+    _zero("late_cost_per_h", "per h", "Price of an hour late for the whole order."),
+    _ids("modes", "The only modes to use", "any"),
+    _ids("avoid", "Nodes not to touch", "none"),
+    _ids("via", "Nodes to touch, in this order", "none"),
+    _amount("max_transfers", "", "The most changes of mode or vehicle.", "no limit"),
+    _limit("max_cost", "", "The most that the route may cost.", "no limit"),
+    _limit("max_co2_kg", "kg", "The most CO2 that it may emit.", "no limit"),
+)
+_NODES_FURTHER = _further(
+    _amount(
+        "storage_cost_per_t_h",
+        "per t h",
+        "Price of a tonne waiting here for an hour.",
+        "the order's",
+    ),
+    Column(
+        "hours",
+        "Spans in which the gate is open, such as 6-12 13-22.",
+        Kind.HOURS,
+        blank="always open",
+        also="opening_hours gate_hours",
+    ),
+    _positive(
+        replace(_amount("period_h", "h", "The hours repeat this often.", "24"), default=24.0)
+    ),
+)
 
-MODES = Table("modes", "The modes of transport and their rates.", _MODES, required=True)
-LINKS = Table("links", "The ways from node to node, each by one mode.", _LINKS, required=True)
-TRANSFERS = Table("transfers", "The changes of mode that are allowed.", _TRANSFERS)
-ORDERS = Table("orders", "The goods to move; each is planned on its own.", _ORDERS, required=True)
+MODES = Table(
+    "modes", "The modes of transport and their rates.", _MODES + _MODES_FURTHER, required=True
+)
+LINKS = Table(
+    "links", "The ways from node to node, each by one mode.", _LINKS + _LINKS_FURTHER, required=True
+)
+TRANSFERS = Table(
+    "transfers",
+    "The changes of mode that are allowed, and the terms of handling.",
+    _TRANSFERS + _TRANSFERS_FURTHER,
+)
+ORDERS = Table(
+    "orders",
+    "The goods to move; each is planned on its own.",
+    _ORDERS + _ORDERS_FURTHER,
+    required=True,
+)
 WINDOWS = Table("windows", "Soft time windows: missing one has a price.", _WINDOWS)
-NODES = Table("nodes", "Names and coordinates. Without it the links define the nodes.", _NODES)
+NODES = Table(
+    "nodes",
+    "Names, coordinates and terminals. Without it the links define the nodes.",
+    _NODES + _NODES_FURTHER,
+)
 
 TABLES = {table.name: table for table in (MODES, LINKS, TRANSFERS, ORDERS, WINDOWS, NODES)}
 DEMAND_CORNERS = ("demand_min_t", "demand_low_t", "demand_high_t", "demand_max_t")
-LINK_AMOUNTS = ("distance_km", "time_h", "time_sd_h", "cost_per_t", "co2_kg_per_t", "capacity_t")
+# The columns that `LinkRows` holds as they are.
+LINK_AMOUNTS = tuple(
+    each.name for each in LINKS.columns if each.kind is Kind.NUMBER and each.name != "period_h"
+)

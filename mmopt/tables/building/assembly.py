@@ -8,7 +8,7 @@ from mmopt.tables.building.effects.reading import Reading
 from mmopt.tables.building.matrices import MatrixReader
 from mmopt.tables.building.merging import merged_links
 from mmopt.tables.building.network import build_links, build_modes, build_nodes, nodes_of_links
-from mmopt.tables.building.orders import build_orders, build_windows, order_ids
+from mmopt.tables.building.orders import build_orders, build_windows, order_ids, require_deadlines
 from mmopt.tables.building.references import Register
 from mmopt.tables.building.totals import without_totals
 from mmopt.tables.building.transfers import build_transfers, check_transfer_size
@@ -65,7 +65,7 @@ class Assembly:
         if too_many := check_transfer_size(rules, len(modes)):
             faults.errors.add(too_many)
         sheet = self._sheet(ORDERS)
-        orders = build_orders(sheet, known_nodes) if sheet else ()
+        orders = build_orders(sheet, known_nodes, known_modes) if sheet else ()
         known_orders = Register(order_ids(sheet), sheet.label) if sheet else None
         sheet = self._sheet(WINDOWS)
         windows = build_windows(sheet, known_nodes, known_orders) if sheet else ()
@@ -77,7 +77,11 @@ class Assembly:
         assert nodes is not None
         assert known_nodes is not None
         assert links is not None
-        model = Model(Network(modes, nodes, links, rules), orders, windows, self._source.name)
+        network = Network(modes, nodes, links, rules)
+        require_deadlines(self._sheets[ORDERS], network, orders)
+        if faults.errors:
+            faults.report()
+        model = Model(network, orders, windows, self._source.name)
         explained -= {table.name for table in self._sheets}
         check_effects(
             Reading(model, self._sheets, link_sheets, known_nodes.by_id, faults, explained)

@@ -11,6 +11,7 @@ from mmopt.problem.network import Nodes
 from mmopt.problem.numeric import Bools, Ints
 from mmopt.problem.timetable import Timetable
 from mmopt.tables.building.figures import warn_of_odd_lengths, warn_of_stand_ins
+from mmopt.tables.building.freight import build_gates, check_links
 from mmopt.tables.building.references import Register
 from mmopt.tables.faults import Faults, Place, quoted
 from mmopt.tables.names import folded, unaccented
@@ -34,7 +35,14 @@ def build_nodes(sheet: Sheet) -> Nodes:
                 sheet.reject(
                     row, name, f"the node has {other} but no {name}. Give both or neither."
                 )
-    return Nodes(tuple(sheet["node"]), tuple(sheet["name"]), sheet["lat"], sheet["lon"])
+    return Nodes(
+        tuple(sheet["node"]),
+        tuple(sheet["name"]),
+        sheet["lat"],
+        sheet["lon"],
+        sheet["storage_cost_per_t_h"],
+        build_gates(sheet),
+    )
 
 
 def nodes_of_links(sheets: Sequence[Sheet], faults: Faults) -> Nodes:
@@ -63,6 +71,7 @@ def build_links(
 ) -> LinkRows:
     """The links of all the sheets. `rates` is the modes table; `places` has the coordinates."""
     parts = [_link_columns(sheet, nodes, modes, rates, places) for sheet in sheets]
+    check_links(sheets, modes, rates)
     columns: dict[str, Any] = {
         name: np.concatenate([part[name] for part in parts])
         if isinstance(first, np.ndarray)
@@ -89,6 +98,7 @@ def _link_columns(
         **{name: sheet[name] for name in LINK_AMOUNTS},
         "two_way": np.array(sheet["two_way"], dtype=bool),
         "name": sheet["link"],
+        "vehicle": sheet["vehicle"],
         "timetable": _timetables(sheet),
     }
     _check_lengths(sheet)
@@ -122,11 +132,11 @@ def _timetables(sheet: Sheet) -> list[Timetable | None]:
         return [None] * len(sheet)
     if np.isnan(periods).all():
         listed = [(row, hours) for row, hours in enumerate(departures) if hours]
-        if all(hours[-1] < 24 for _, hours in listed):
+        if all(hours[-1][1] < 24 for _, hours in listed):
             doubt = "no departure repeats, so all are on the first day. For daily ones, give 24."
             sheet.warn(listed[0][0], "period_h", doubt)
     return [
-        Timetable(hours, period if period > 0 else None) if hours else None
+        Timetable.of_spans(hours, period if period > 0 else None) if hours else None
         for hours, period in zip(departures, periods.tolist(), strict=True)
     ]
 

@@ -1,13 +1,15 @@
 """Orders and windows from their tables."""
 
 import math
+import re
 from itertools import pairwise
 from typing import Any
 
 from mmopt.problem.errors import InputError
 from mmopt.problem.fuzzy import Trapezoid
+from mmopt.problem.network import NO_DEADLINE, Network
 from mmopt.problem.order import Order, Window
-from mmopt.tables.building.references import Register, resolved
+from mmopt.tables.building.references import Register, resolved, resolved_lists
 from mmopt.tables.faults import quoted
 from mmopt.tables.parsing.sheet import Sheet
 from mmopt.tables.schema import DEMAND_CORNERS
@@ -17,14 +19,17 @@ def order_ids(sheet: Sheet) -> list[str]:
     return [given or str(number) for number, given in enumerate(sheet["order"], 1)]
 
 
-def build_orders(sheet: Sheet, nodes: Register | None) -> tuple[Order, ...]:
+def build_orders(sheet: Sheet, nodes: Register | None, modes: Register | None) -> tuple[Order, ...]:
     """The orders that are free of faults."""
     ids = order_ids(sheet)
     sheet.reject_repeats(ids, "order", "is also the order's id")
     resolved(nodes, sheet, "origin")
     resolved(nodes, sheet, "destination")
+    registers = {"modes": modes, "avoid": nodes, "via": nodes}
+    lists = {name: resolved_lists(register, sheet, name) for name, register in registers.items()}
     orders = []
     for row, record in enumerate(sheet.records()):
+        record |= {name: column[row] for name, column in lists.items()}
         demand = _demand(sheet, row, record)
         _check_terms(sheet, row, record)
         if demand and sheet.is_sound(row, *(column.name for column in sheet.table.columns)):
@@ -32,8 +37,17 @@ def build_orders(sheet: Sheet, nodes: Register | None) -> tuple[Order, ...]:
             try:
                 orders.append(Order(ids[row], demand=demand, **terms))
             except InputError as error:
-                sheet.reject(row, None, str(error))
+                for message in error.messages:
+                    fault = message.partition('": ')[2]
+                    named = (word for word in re.findall(r"\w+", fault) if word in sheet.fields)
+                    sheet.reject(row, next(named, None), fault)
     return tuple(orders)
+
+
+def require_deadlines(sheet: Sheet, network: Network, orders: tuple[Order, ...]) -> None:
+    if network.needs_deadlines:
+        for row in (row for row, order in enumerate(orders) if order.deadline_h == math.inf):
+            sheet.reject(row, "deadline_h", NO_DEADLINE)
 
 
 def build_windows(

@@ -1,5 +1,6 @@
 """Columns that refer to another table's ids."""
 
+import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from functools import cached_property
@@ -66,6 +67,21 @@ class Register:
             if advice
             else "Add it there."
         )
+
+
+def resolved_lists(register: Register | None, sheet: Sheet, column: str) -> list[tuple[str, ...]]:
+    """Each cell's list of ids, in their own table's spelling."""
+    lists = [listed or () for listed in sheet[column]]
+    for row, listed in enumerate(lists if register else ()):
+        assert register is not None
+        if unknown := [name for name in listed if register.find(name) < 0]:
+            parts = re.split(r"[,\s]+", unknown[0])
+            is_list = all(register.find(part) >= 0 for part in parts)
+            remedy = f"Write {quoted(';'.join(parts))}." if is_list else register.remedy(unknown[0])
+            sheet.reject(row, column, f"{quoted(unknown[0])} is not in {register.label}. {remedy}")
+        else:
+            lists[row] = tuple(register.ids[register.find(name)] for name in listed)
+    return lists
 
 
 def resolved(register: Register | None, sheet: Sheet, column: str) -> list[str]:

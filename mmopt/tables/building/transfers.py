@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
-from mmopt.problem.transfers import TransferRule, directions
+from mmopt.problem.transfers import END, START, TransferRule, directions
 from mmopt.tables.building.references import Register, resolved
 from mmopt.tables.faults import quoted
 from mmopt.tables.limits import MAX_TRANSFER_TERMS
@@ -16,13 +16,27 @@ def build_transfers(
     sheet: Sheet, nodes: Register | None, modes: Register | None
 ) -> tuple[TransferRule, ...]:
     resolved(nodes, sheet, "node")
-    befores, afters = resolved(modes, sheet, "from_mode"), resolved(modes, sheet, "to_mode")
+    befores, afters = _modes(sheet, "from_mode", START, modes), _modes(sheet, "to_mode", END, modes)
     records = list(sheet.records())
     for record, before, after in zip(records, befores, afters, strict=True):
         record.update(from_mode=before, to_mode=after)
     rules = tuple(TransferRule(**record) for record in records)
+    for row, rule in enumerate(rules):
+        if (rule.from_mode, rule.to_mode) == (START, END):
+            sheet.reject(
+                row,
+                "to_mode",
+                f"{START} to {END} names no mode. Give one row for loading onto a mode, and one "
+                "for unloading from it.",
+            )
     _check_spreads(sheet, rules, _rows_by_change(sheet, rules))
     return rules
+
+
+def _modes(sheet: Sheet, column: str, end: str, modes: Register | None) -> list[str]:
+    """A column's modes, among which `end` stands for the origin or the destination."""
+    known = modes and Register([end, *modes.ids], modes.label, lenient=True)
+    return resolved(known, sheet, column)
 
 
 def check_transfer_size(rules: tuple[TransferRule, ...], modes: int) -> str | None:
@@ -52,14 +66,6 @@ def _rows_by_change(sheet: Sheet, rules: tuple[TransferRule, ...]) -> dict[_Chan
     rows: dict[_Change, int] = {}
     for row, (rule, ways) in enumerate(with_directions(rules)):
         if not (rule.from_mode and rule.to_mode and sheet.is_sound(row, "node")):
-            continue
-        if rule.from_mode == rule.to_mode:
-            sheet.reject(
-                row,
-                "to_mode",
-                f"{quoted(rule.to_mode)} is also the from_mode, and staying in a mode needs no "
-                "rule. Delete the row.",
-            )
             continue
         for before, after in ways:
             if (first := rows.setdefault((rule.node, before, after), row)) != row:

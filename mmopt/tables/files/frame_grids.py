@@ -54,5 +54,5 @@ def _cells(values: "pd.Series[Any]") -> list[Cell]:
 
 def _cell(value: object) -> Cell:
     if isinstance(value, list | tuple | np.ndarray):
-        return " ".join(str(_cell(each)) for each in value)
+        return ";".join(str(_cell(each)) for each in value)
     return as_cell(value.item() if isinstance(value, np.generic) else value)

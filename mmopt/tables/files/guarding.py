@@ -7,7 +7,8 @@ from mmopt.files import PathLike, destination, explaining_failure
 from mmopt.problem.errors import InputError
 from mmopt.tables.files.sources import TEXT_SUFFIXES, input_files
 from mmopt.tables.files.workbooks import WORKBOOK_SUFFIXES
-from mmopt.tables.names import folded, matrix_mode
+from mmopt.tables.matrix_names import may_be_matrix, plain_distance_mode
+from mmopt.tables.names import folded
 from mmopt.tables.schema import TABLES
 
 # How a file of results starts, whatever it is called.
@@ -21,7 +22,7 @@ def check_outside_models(target: PathLike) -> None:
         for place in dict.fromkeys([path, destination(path)]):
             if place.suffix.lower() in WORKBOOK_SUFFIXES and names_a_table(_sheet_names(place)):
                 raise InputError(f"{path} is a model's workbook. Write to another file.")
-            if place.suffix.lower() in TEXT_SUFFIXES and names_a_table([place.stem]):
+            if place.suffix.lower() in TEXT_SUFFIXES and _names_a_file_of_a_model(place):
                 if _holds_a_table(place):
                     raise InputError(f"{path} is a model's table. Write to another file.")
                 if any(map(_holds_a_table, input_files(place.parent))):
@@ -31,7 +32,13 @@ def check_outside_models(target: PathLike) -> None:
 
 
 def names_a_table(names: Iterable[str]) -> bool:
-    return any(folded(name) in TABLES or matrix_mode(name) for name in names)
+    return any(folded(name) in TABLES or plain_distance_mode(name) for name in names)
+
+
+def _names_a_file_of_a_model(file: Path) -> bool:
+    # Whether time_rail.csv is a matrix depends on the modes beside it.
+    is_matrix = file.is_file() and may_be_matrix(file.stem) and file in input_files(file.parent)
+    return is_matrix or names_a_table([file.stem])
 
 
 def _holds_a_table(file: Path) -> bool:

@@ -51,7 +51,9 @@ def read_column(cells: list[Cell], column: Column, notation: Notation, reject: R
         case Kind.CHOICE:
             return _each(cells, lambda cell: _as_choice(cell, column), None, reject)
         case Kind.HOURS:
-            return _each(cells, lambda cell: notation.hours(str(cell)), None, reject)
+            return _each(cells, lambda cell: notation.spans(str(cell)), None, reject)
+        case Kind.IDS:
+            return _each(cells, _as_ids, None, reject)
 
 
 def as_id(cell: Cell) -> str:
@@ -68,6 +70,11 @@ def as_id(cell: Cell) -> str:
             )
         return str(int(number)) if number == int(number) else text
     return text
+
+
+def _as_ids(cell: Cell) -> tuple[str, ...] | None:
+    listed = re.split("[;；]", cell) if isinstance(cell, str) else [cell]
+    return tuple(filter(None, map(as_id, listed))) or None
 
 
 def _as_text(cell: Cell) -> str:

@@ -6,6 +6,7 @@ import unicodedata
 from collections.abc import Iterable
 from functools import cached_property
 
+from mmopt.problem.timetable import Span
 from mmopt.tables.faults import CellError
 from mmopt.tables.grid import Cell, joined_text
 from mmopt.tables.names import key_of
@@ -19,6 +20,11 @@ CURRENCY = re.compile("[$€£¥]")
 _QUANTITY = re.compile(
     r"[$€£¥]? ?(?P<sign>[+-]?)(?P<digits>[.,]?\d(?:[\d.,'’ ]*\d)?\.?)(?P<power>e[+-]?\d{1,3})?"
     r" ?(?P<unit>\D*)"
+)
+_UNTIL = re.compile(r"(?<=[\dm.])(?:-|\s*(?:[–—~]|to|至)\s*|\s+-\s+)(?=\d)")
+_MONTH = "(jan|feb|m.r|apr|ma[iy]|ju[nl]|aug|sep|o[ck]t|nov|de[cz])[a-z]*"
+_DATE = re.compile(
+    rf"\d+([-/.])\d+\1\d+([ t][\d:]+)?|\d+\W+{_MONTH}(\W+\d+)?|{_MONTH}\W+\d+|\d+月\d+日"
 )
 _EITHER = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")
 _WRITTEN_WITH = {
@@ -87,23 +93,38 @@ class Notation:
         power = int((found["power"] or "e0")[1:]) - (2 if unit == "%" else 0)
         return float(f"{plain}e{power}")
 
-    def hours(self, text: str) -> tuple[float, ...]:
-        """The clock hours in a timetable's cell, in order."""
-        hours = set()
-        for word in re.split(r"[;,]?\s+(?![ap]\.?m)|[;、]|(?<=:\d\d),", _plain(text).rstrip(",;")):
-            if (hour := _clock_hours(word)) is None:
-                _refuse_dotted_clock(word)
-                if word.count(",") == 1 and self.is_decimal(","):
-                    word = word.replace(",", ".")
-                # 0630 is more likely half past six than 630 hours.
-                if not re.fullmatch(r"(?!0\d\d)\d{1,15}(\.\d*)?(e-\d+)?", word):
-                    raise CellError(
-                        "is not a list of hours. Separate them with spaces, as in 6 14.5 22:15; "
-                        'for decimal commas add --decimal ",".'
-                    )
-                hour = float(word)
-            hours.add(hour)
-        return tuple(sorted(hours))
+    def spans(self, text: str) -> tuple[Span, ...]:
+        """The spans of the clock in a cell, in order. A single hour is a span with no length."""
+        if _DATE.fullmatch(text := _plain(text).rstrip(",;")):
+            raise CellError(
+                "is a date. A spreadsheet turns a span such as 8-17 into one: write it as "
+                "08:00-17:00 or 8 to 17, or format the column as text."
+            )
+        spans = set()
+        for word in re.split(r"[;,]?\s+(?![ap]\.?m)|[;、]|(?<=:\d\d),", _UNTIL.sub("~", text)):
+            start, _, end = word.partition("~")
+            span = (self._hour(start), self._hour(end if "~" in word else start))
+            if span[1] < span[0]:
+                raise CellError(
+                    f"has a span that ends before it starts. The clock does not restart at "
+                    f"midnight: for a night, write {span[0]:g}-{span[1] + 24:g}."
+                )
+            spans.add(span)
+        return tuple(sorted(spans))
+
+    def _hour(self, word: str) -> float:
+        if (hour := _clock_hours(word)) is not None:
+            return hour
+        _refuse_dotted_clock(word)
+        if word.count(",") == 1 and self.is_decimal(","):
+            word = word.replace(",", ".")
+        # 0630 is more likely half past six than 630 hours.
+        if not re.fullmatch(r"(?!0\d\d)\d{1,15}(\.\d*)?(e-\d+)?", word):
+            raise CellError(
+                "is not a list of hours. Separate them with spaces, as in 6 14.5 22:15 8-17; "
+                'for decimal commas add --decimal ",".'
+            )
+        return float(word)
 
     def _settle(self, mark: str, digits: str, column: Column) -> str:
         """The decimal mark of a number like 1,200."""
@@ -147,7 +168,7 @@ def _refuse_dotted_clock(text: str) -> None:
 
 
 def _is_own_unit(unit: str, column: Column) -> bool:
-    if "cost" in column.name and unit in "$€£¥元":
+    if ("cost" in column.name or column.name == "value") and unit in "$€£¥元":
         return True
     return bool(key_of(unit)) and key_of(unit) == key_of(column.unit)
 
@@ -157,7 +178,7 @@ def _remedy(column: Column) -> str:
         "h": "Give hours, as in 6.5 or 06:30 (30 is 06:00 on the second day)",
         "%": "Give a share, as in 0.8 or 80%",
     }
-    unit = "" if "cost" in column.name else f" of {unit_name(column)}"
+    unit = "" if "cost" in column.name or not column.unit else f" of {unit_name(column)}"
     words = example.get(column.unit, f"Give a plain number{unit}")
     return f"{words}, or leave the cell blank ({column.blank})."
 

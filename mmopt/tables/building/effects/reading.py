@@ -8,7 +8,7 @@ import numpy as np
 
 from mmopt.problem.model import Model
 from mmopt.problem.numeric import Bools, Ints
-from mmopt.problem.transfers import TransferRule
+from mmopt.problem.transfers import ENDS, TransferRule
 from mmopt.tables.building.transfers import with_directions
 from mmopt.tables.faults import Faults
 from mmopt.tables.parsing.sheet import Sheet
@@ -49,7 +49,13 @@ class Reading:
     @cached_property
     def rules_with_directions(self) -> list[tuple[TransferRule, list[tuple[int, int]]]]:
         return [
-            (rule, [(self.modes[before], self.modes[after]) for before, after in ways])
+            (
+                rule,
+                [
+                    (self.modes.get(before, ENDS), self.modes.get(after, ENDS))
+                    for before, after in ways
+                ],
+            )
             for rule, ways in with_directions(self.model.network.transfer_rules)
         ]
 

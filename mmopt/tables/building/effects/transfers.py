@@ -2,7 +2,7 @@
 
 from itertools import permutations
 
-from mmopt.problem.transfers import TransferRule
+from mmopt.problem.transfers import ENDS, TransferRule
 from mmopt.tables.building.effects.junctions import meeting_nodes, modes_meet, passed_twice
 from mmopt.tables.building.effects.reading import Reading
 from mmopt.tables.faults import listed, quoted
@@ -46,7 +46,11 @@ def missing(reading: Reading) -> None:
 def unusable(reading: Reading) -> None:
     for row, (rule, changes) in enumerate(reading.rules_with_directions):
         # A ban that is not needed still holds.
-        if rule.capacity_t == 0 or reading.explained_modes.intersection(changes[0]):
+        if (
+            rule.capacity_t == 0
+            or ENDS in changes[0]
+            or reading.explained_modes.intersection(changes[0])
+        ):
             continue
         if doubt := _why_unusable(reading, rule, changes):
             reading.sheets[TRANSFERS].warn_of_effect(row, None, doubt)
