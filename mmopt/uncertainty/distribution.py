@@ -84,7 +84,7 @@ class Arrival:
     def chance_by(self, hour: float) -> tuple[float, float]:
         """The chance of arriving by an hour, and how far the arithmetic may have put it off.
 
-        The grid moves each time by up to a cell and keeps its mean. So it is right where the
+        The grid moves each time by half a cell or so, and keeps its mean. So it is right where the
         chance rises in a straight line, and the bend within that reach shows its error.
         """
         if self._is_outside(hour):
@@ -94,11 +94,13 @@ class Arrival:
         if not self._on_grid:
             return float(of_atom), self._ignored
         masses = np.append(self._masses[0] - self._atom, self._masses[1:])
-        reach = (self._on_grid + 1) * self._cell
-        hours = hour + reach * np.array([-2, -1, 0, 1, 2])
-        rest = ndtr((hours[:, None] - self._grid()) / self._sd()) @ masses
-        error = max(abs(rest[2 - side] + rest[2 + side] - 2 * rest[2]) for side in (1, 2))
-        if sd < reach and rest[4] - rest[0] > _STEEP * 4 * (self._on_grid + 1):
+        # A cell of blur turns the grid's steps back into a slope.
+        blur = max(sd, self._cell)
+        reach = 1.5 * self._cell * math.sqrt(self._on_grid / 4 + 1)
+        hours = hour + reach * np.array([-3, -1, 0, 1, 3])
+        rest = ndtr((hours[:, None] - self._grid()) / blur) @ masses
+        error = abs(rest[1] + rest[3] - 2 * rest[2])
+        if sd < reach and rest[4] - rest[0] > _STEEP * 6 * reach / self._cell:
             error = rest[4] - rest[0]
         if not sd and at_most(hour, self._shift):  # only the atom lies at the very start
             rest[2] = error = 0.0

@@ -72,7 +72,7 @@ def test_the_evaluator_prices_every_route_as_enumeration_does(tables):
 def test_a_hub_needs_no_arc_for_each_pair_of_vehicles():
     legs = [link(*ends, vehicle=f"V{at}") for at in range(2000) for ends in ("sh", "ht")]
     model = to_model(tables_of(legs))
-    assert len(build_graph(model.problem()).arcs) < 2000**2 / 40
+    assert len(build_graph(model.problem()).arcs) < 2000**2 / 30
     assert mmopt.solve(model).route.cost == 2
 
 

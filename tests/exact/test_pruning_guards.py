@@ -8,6 +8,8 @@ import pytest
 import mmopt
 from mmopt.exact.search import space
 from mmopt.exact.search.attempt import Attempt
+from mmopt.graph.building import assembly
+from mmopt.graph.compiled import read_only
 from tests import brute_force
 from tests.networks import link, tables_of, to_model, transfer, window
 
@@ -35,6 +37,47 @@ def first_departure_only(monkeypatch):
     monkeypatch.setattr(
         space, "build_terms", lambda problem: whole(problem)._replace(calm_from=0.0)
     )
+
+
+def with_terms(**fields):
+    def patch(monkeypatch):
+        whole = space.build_terms
+        monkeypatch.setattr(space, "build_terms", lambda problem: whole(problem)._replace(**fields))
+
+    return patch
+
+
+def leads_never_grow(monkeypatch):
+    monkeypatch.setattr(assembly, "mark_growing_leads", lambda *_: None)
+
+
+def no_cutoffs(monkeypatch):
+    whole = assembly.compile_schedules
+
+    def without_cutoffs(network):
+        schedules = whole(network)
+        return read_only(schedules._replace(cutoff=0 * schedules.cutoff))
+
+    monkeypatch.setattr(assembly, "compile_schedules", without_cutoffs)
+
+
+def with_terminal(tables, node, **cells):
+    names = dict.fromkeys(row[end] for row in tables["links"] for end in ("from", "to"))
+    return tables | {"nodes": [{"node": name, **(cells if name == node else {})} for name in names]}
+
+
+def through_a_gate(extra_cost, last, *, gate_price=None, **more):
+    """The gate at g shuts between the two arrivals, and opens again at 10."""
+    links = [link("s", "a", 1, 1), link("s", "a", 1.5, 1 + extra_cost), link("a", "g", 0)]
+    links += [link("g", "b", 0, mode="rail"), link("b", "t", 0, mode="rail", **last)]
+    tables = tables_of(links, [transfer("road", "rail")], storage_cost_per_t_h=1, **more)
+    return with_terminal(tables, "g", hours="0-1.25", period_h=10, storage_cost_per_t_h=gate_price)
+
+
+def carried_off(*first_legs):
+    """Goods that reach a after 1 h are carried on at 10, and so need not wait at b."""
+    rest = [link("a", "b", 0, vehicle="V", departures_h="1 10"), link("b", "t", departures_h="10")]
+    return tables_of([*first_legs, *rest], storage_cost_per_t_h=1)
 
 
 def revisits_pass(monkeypatch):
@@ -93,6 +136,48 @@ TRAPS = {
             storage_cost_per_t_h=1,
         ),
         first_departure_only,
+    ),
+    "a node's own price charges the lead": (
+        with_terminal(
+            early_or_dear(1, link("a", "t", departures_h="3"), storage_cost_per_t_h=0.25),
+            "a",
+            storage_cost_per_t_h=5,
+        ),
+        without(timetable_carry=lambda _: 0.25),
+    ),
+    "waiting is cheaper here than further on": (
+        with_terminal(
+            tables_of([link("s", "a", departures_h="0 5"), link("a", "t", departures_h="6")]),
+            "a",
+            storage_cost_per_t_h=5,
+        ),
+        with_terms(horizon=0.0),
+    ),
+    "a gate charges the lead": (
+        with_terminal(
+            early_or_dear(1, link("a", "t", 0), storage_cost_per_t_h=1), "t", hours="3-9"
+        ),
+        without(timetable_carry=lambda _: 0.0),
+    ),
+    "a lead grows at a cheap gate": (
+        through_a_gate(1, {"departures_h": "10"}, gate_price=0),
+        with_terms(cheap_gate=False),
+    ),
+    "a lead grows at a gate, and every window charges it": (
+        through_a_gate(2, {}, windows=[window("b", 10), window("t", 10)]),
+        leads_never_grow,
+    ),
+    "a lead grows aboard": (
+        carried_off(link("s", "a", 1, 1, vehicle="V"), link("s", "a", 1.5, 2, vehicle="V")),
+        leads_never_grow,
+    ),
+    "a later departure is better for being carried off later": (
+        carried_off(link("s", "a", vehicle="V", departures_h="0 2")),
+        with_terms(horizon=0.0),
+    ),
+    "a cut-off rules out the first departure": (
+        tables_of([link("s", "a"), link("a", "t", departures_h="2 4", cutoff_h=1.5)]),
+        no_cutoffs,
     ),
 }
 

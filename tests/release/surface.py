@@ -14,9 +14,15 @@ MODULES = ("mmopt", "mmopt.plot", "mmopt.tables")
 _PROTOCOL = ("__iter__", "__len__", "__getitem__")
 
 
+def _default(parameter):
+    if parameter.default is parameter.empty:
+        return None
+    return "a function" if callable(parameter.default) else repr(parameter.default)
+
+
 def parameters(function):
     return [
-        [each.name, each.kind.name, None if each.default is each.empty else repr(each.default)]
+        [each.name, each.kind.name, _default(each)]
         for each in inspect.signature(function).parameters.values()
     ]
 

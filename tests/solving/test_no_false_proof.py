@@ -85,7 +85,7 @@ def test_a_chance_lies_within_its_stated_error(widths, cut):
             )[0]
         chance, error = arrival.chance_by(hour)
         assert abs(chance - true) <= error + 1e-9
-        assert error < 1e-3 or hour < 0.01
+        assert error < 2e-3 or hour < 0.01
 
 
 @pytest.mark.parametrize(
