@@ -111,7 +111,13 @@ def with_link_cell(problem: Problem, row: int, column: str, value: Any) -> Probl
 
 
 def with_new_link(problem: Problem, **cells: Any) -> Problem:
-    blank: dict[str, Any] = {"two_way": False, "name": "", "vehicle": "", "timetable": None}
+    blank: dict[str, Any] = {
+        "two_way": False,
+        "name": "",
+        "vehicle": "",
+        "shared": None,
+        "timetable": None,
+    }
     columns = {}
     for column in fields(LinkRows):
         old = getattr(problem.network.link_rows, column.name)

@@ -1,26 +1,34 @@
 """`plan`."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
 
 from mmopt.exact.engine import Found
 from mmopt.exact.search.engine import SearchEngine
 from mmopt.explain.diagnosis import diagnose
+from mmopt.files import PathLike
 from mmopt.graph.cache import GraphCache
-from mmopt.limits import DEFAULT_SECONDS, Limits, catch_interrupt
+from mmopt.limits import DEFAULT_SECONDS, Limits, catch_interrupt, report_progress, stage
 from mmopt.planning.joint import Joint, Optimum
-from mmopt.planning.scarcity import explain_left_out, scarce_loads
+from mmopt.planning.keeping import Part, book, read_bookings
+from mmopt.planning.market import Ceiling, Market
+from mmopt.planning.outcome import Outcome
+from mmopt.planning.pool import UNIT
 from mmopt.problem.errors import InputError
-from mmopt.problem.model import Model
+from mmopt.problem.model import Model, Problem
+from mmopt.problem.prices import shared_charges
 from mmopt.problem.route import Route
-from mmopt.results.plan import Plan
+from mmopt.results.explanation import Explanation
+from mmopt.results.plan import Booking, Plan
 from mmopt.results.request import Request
 from mmopt.results.result import Result
 from mmopt.results.status import Status
 from mmopt.tradeoff.objective import CRITERIA, Objective
 from mmopt.tradeoff.payoff import Scale
 
-_METHOD = "plan"
+_ROLES = ("cheapest", "fastest", "greenest")
 
 
 def plan(
@@ -31,100 +39,185 @@ def plan(
     max_co2_kg: float | None = None,
     gap: float = 0.0,
     time_limit: float = DEFAULT_SECONDS,
+    keep: Plan | Mapping[str, Any] | PathLike | None = None,
 ) -> Plan:
-    """Route all orders together, unsplit, within the capacities that they share.
+    """Route all orders together, sharing capacity, containers and fixed charges.
 
-    The plan serves as many tonnes as possible, and then minimises the goal over the orders' sums;
-    with none named, the weights are equal. `max_co2_kg` is a budget for all orders together. The
-    work stops at `time_limit`, or once the plan is proven within `gap` (0.01 is 1%) of the best.
+    The plan serves as many tonnes as possible of the orders that have no `unserved_cost_per_t`,
+    and then minimises the goal over the orders' sums; with none named, the weights are equal.
+    `max_co2_kg` is a budget for all orders together. `keep` is an earlier plan, or its JSON: its
+    orders keep their routes and departures where the model still allows them. The work stops at
+    `time_limit`, or once the plan is proven within `gap` (0.01 is 1%) of the best.
     """
     request = Request(minimize=minimize, weights=weights)
     budget = math.inf if max_co2_kg is None else max_co2_kg
-    _check(model, budget, gap)
+    bookings = None if keep is None else read_bookings(keep)
+    check_plan(model, request, budget, gap)
     with catch_interrupt():
-        limits = Limits(time_limit)
-        cache = GraphCache(model.orders)
-        witnesses, results = _try_alone(model, limits, cache)
-        joint = Joint(witnesses, budget, gap, cache)
-        extremes = []
-        if minimize is None:
-            for later, criterion in zip((4, 3, 2), CRITERIA, strict=True):
-                extremes.append(joint.best(Objective.least(criterion), limits.share(1 / later)))
-        scale = Scale.of([each.totals for each in extremes]) if extremes else None
-        objective = request.objective(scale)
-        best = joint.best(objective, limits)
-
-    proven = all(each.proven for each in (best, *extremes))
-    proven &= all(result.status == Status.INFEASIBLE for result in results.values())
-    results |= _in_plan(
-        best, objective, budget, proven=proven, most_tonnes=joint.most_tonnes_proven
-    )
-    value = objective.value(best.totals)
-    roles = ("cheapest", "fastest", "greenest")
-    return Plan(
-        results=tuple(results[order.id] for order in model.orders),
-        status=Status.of(found=any(each.routes for each in results.values()), proven=proven),
-        goal=objective.name,
-        objective=value,
-        bound=value if best.proven else min(objective.from_blend(best.bound), value),
-        loads=scarce_loads(model.network, best.selection, best.alone),
-        alone={column.order.id: column.route for column in best.alone if column.route},
-        seconds=limits.elapsed,
-        weights=objective.weights,
-        payoff={role: each.totals for role, each in zip(roles, extremes, strict=False)} or None,
-        payoff_proven=all(each.proven for each in extremes),
-        stopped_by=None if proven else limits.stopped_by,
+        planner = _Planner(model, budget, gap, Limits(time_limit))
+        reasons = book(planner.market, bookings, [Ceiling(UNIT[2], budget)]) if bookings else {}
+        found = planner.run(request)
+    return (
+        found if bookings is None else replace(found, bookings=_bookings(found, bookings, reasons))
     )
 
 
-def _check(model: Model, budget: float, gap: float) -> None:
+def check_plan(model: Model, request: Request, budget: float = math.inf, gap: float = 0.0) -> None:
     if not budget >= 0:
         raise InputError(f"A CO2 budget of {budget:g} kg cannot be met. Give 0 or more.")
     if not 0 <= gap < 1:
         raise InputError(f"A gap of {gap:g} is not from 0 to below 1. Try 0.01 for 1%.")
+    charges = shared_charges(model.network)
+    shares_vary = (
+        any(each.split for each in model.orders) and (charges.fixed + charges.per_unit).any()
+    )
     for order in model.orders:
-        if order.on_time_probability is not None or order.max_cost < math.inf:
-            name = "max_cost" if order.on_time_probability is None else "on_time_probability"
-            raise InputError(
-                f'Order "{order.id}": plan cannot honour {name}. Leave it out, or use solve.'
+        fault = None
+        if order.on_time_probability is not None:
+            fault = "plan cannot honour on_time_probability. Leave it out, or use solve"
+        elif order.unserved_cost_per_t is not None and request.minimize != "cost":
+            fault = "unserved_cost_per_t is a cost, so it needs that goal. Give --minimize cost, or leave it out"
+        elif order.max_cost < math.inf and shares_vary:
+            fault = (
+                "plan cannot honour max_cost where charges are shared and an order is split. "
+                'Leave out max_cost or split, or set shared to "no"'
             )
+        if fault:
+            raise InputError(f'Order "{order.id}": {fault}.')
 
 
-def _try_alone(
-    model: Model, limits: Limits, cache: GraphCache
-) -> tuple[list[Route], dict[str, Result]]:
-    """A route for each order that has one with the network to itself; results for the others."""
-    routes: list[Route] = []
-    results = {}
-    for problem in (model.problem(order.id) for order in model.orders):
-        found = Found([], False)
-        if not limits.overdue():
-            found = SearchEngine(problem, limits, cache).best(Objective.least("time"))
-        routes += found.routes
-        if not found.routes:
-            results[problem.order.id] = Result(
-                problem=problem,
-                status=Status.of(found=False, proven=found.proven),
-                method=_METHOD,
-                explanation=diagnose(problem, limits) if found.proven else None,
-            )
-    return routes, results
+class _Planner:
+    def __init__(self, model: Model, budget: float, gap: float, limits: Limits) -> None:
+        self._budget, self._limits, self._cache = budget, limits, GraphCache(model.orders)
+        self.market = Market([model.problem(order.id) for order in model.orders], self._cache)
+        self._joint = Joint(self.market, budget, gap)
+        # By order: its best route in the plan if it were the only one, and why it has none.
+        self._wishes: dict[int, Route] = {}
+        self._hopeless: dict[int, Explanation] = {}
 
-
-def _in_plan(
-    best: Optimum, objective: Objective, budget: float, *, proven: bool, most_tonnes: bool
-) -> dict[str, Result]:
-    wishes = {column.order.id: column for column in best.alone}
-    results = {}
-    for column in best.selection:
-        route, wish = column.route, wishes[column.order.id]
-        assert wish.route is not None
-        results[column.order.id] = Result(
-            problem=wish.route.problem,
-            status=Status.of(found=route is not None, proven=proven if route else most_tonnes),
-            routes=(route,) if route else (),
-            method=_METHOD,
-            goal=f"{objective.name}, of all orders",
-            explanation=None if route else explain_left_out(wish, best.selection, budget),
+    def run(self, request: Request) -> Plan:
+        limits, extremes = self._limits, []
+        if request.minimize is None:
+            for later, criterion in zip((4, 3, 2), CRITERIA, strict=True):
+                extremes.append(self._best(Objective.least(criterion), limits.share(1 / later)))
+        objective = request.objective(
+            Scale.of([each.totals for each in extremes]) if extremes else None
         )
-    return results
+        alone = self._alone(objective) if self._differs_alone else None
+        best = self._best(objective, limits)
+        if alone is None:
+            alone = {route.problem.order.id: route for route in self._wishes.values()}
+
+        proven, value = all(each.proven for each in (best, *extremes)), objective.value(best.totals)
+        outcome = Outcome(self.market, best.selection)
+        results = tuple(
+            self._result(number, outcome, best, objective, proven=proven)
+            for number in range(len(self.market.orders))
+        )
+        is_chosen = any(
+            each.routes or each.problem.order.unserved_cost_per_t is not None for each in results
+        )
+        return Plan(
+            results=results,
+            status=Status.of(found=is_chosen, proven=proven),
+            goal=objective.name,
+            objective=value,
+            bound=value if best.proven else min(objective.from_blend(best.bound), value),
+            loads=outcome.scarce_loads(alone),
+            alone=alone,
+            seconds=limits.elapsed,
+            weights=objective.weights,
+            payoff={role: each.totals for role, each in zip(_ROLES, extremes, strict=False)}
+            or None,
+            payoff_proven=all(each.proven for each in extremes),
+            stopped_by=None if proven else limits.stopped_by,
+            departures=outcome.departures,
+        )
+
+    @property
+    def _differs_alone(self) -> bool:
+        return self.market.is_charged or not self.market.is_whole.all()
+
+    def _search(self, problem: Problem, objective: Objective, limits: Limits) -> Found:
+        report_progress(f"order {problem.order.id} alone")
+        return SearchEngine(problem, limits, self._cache).best(objective)
+
+    def _alone(self, objective: Objective) -> dict[str, Route]:
+        """Each order's best route as `solve` has it, for comparison."""
+        limits = self._limits.share(0.25)
+        problems = (each for each in self.market.problems if not limits.reached())
+        found = (self._search(problem, objective, limits) for problem in problems)
+        return {route.problem.order.id: route for each in found for route in each.routes}
+
+    def _best(self, objective: Objective, limits: Limits) -> Optimum:
+        market, proven = self.market, True
+        with stage(objective.name):
+            for number, pricer in enumerate(market.pricers):
+                if number in self._hopeless:
+                    continue
+                if limits.reached() and (number in self._wishes or self._limits.overdue()):
+                    proven = False
+                    continue
+                found = self._search(pricer.problem, objective, limits)
+                proven &= found.proven
+                if found.routes:
+                    self._wishes[number] = found.routes[0]
+                elif found.proven:
+                    self._hopeless[number] = diagnose(pricer.problem, limits)
+            wishes = [
+                market.pool.add(market.pricers[at].column_of(route))
+                for at, route in self._wishes.items()
+            ]
+            return self._joint.best(objective, wishes, limits, proven=proven)
+
+    def _result(
+        self, number: int, outcome: Outcome, best: Optimum, objective: Objective, *, proven: bool
+    ) -> Result:
+        problem = self.market.problems[number]
+        routes, shares = outcome.parts(problem.order.id)
+        left, why = (
+            best.selection.get(self.market.pool.leaving_out[number], 0.0),
+            self._hopeless.get(number),
+        )
+        if left and number in self._wishes:
+            wish = self._wishes[number]
+            why = outcome.explain_left_out(wish, left, best.totals[2], self._budget, problem)
+        if routes or (problem.order.unserved_cost_per_t is not None and number in self._wishes):
+            status = Status.of(found=True, proven=proven)
+        else:
+            status = Status.of(
+                found=False,
+                proven=number in self._hopeless
+                or (self._joint.most_tonnes_proven and number in self._wishes),
+            )
+        return Result(
+            problem=problem,
+            status=status,
+            routes=routes,
+            shares=shares,
+            method="plan",
+            goal="" if number in self._hopeless else f"{objective.name}, of all orders",
+            explanation=why,
+        )
+
+
+def _bookings(
+    found: Plan, earlier: Mapping[str, list[Part]], reasons: Mapping[str, str]
+) -> tuple[Booking, ...]:
+    ids = [result.order for result in found.results]
+
+    def booking(order: str) -> Booking:
+        if order in reasons:
+            return Booking(order, "replanned", reasons[order])
+        if earlier.get(order):
+            return Booking(order, "kept")
+        return Booking(
+            order, "new", "It had no route in the earlier plan." if order in earlier else None
+        )
+
+    gone = (
+        Booking(order, "gone", "The model no longer has it.")
+        for order in earlier
+        if order not in ids
+    )
+    return (*map(booking, ids), *gone)

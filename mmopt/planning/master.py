@@ -1,161 +1,131 @@
-"""The Pyomo model that picks one column for each order."""
+"""The program that gives each order its routes, within the services' room and at their charges."""
 
 from collections import defaultdict
-from collections.abc import Sequence
-from typing import Any, NamedTuple
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 import numpy as np
-import pyomo.environ as pyo
 
-from mmopt.exact.milp.highs import PYOMO_LOCK, Cap, Program
-from mmopt.limits import Limits
-from mmopt.planning.pool import Ceiling, Column, Selection, all_must_go, amounts_of, is_allowed
-from mmopt.planning.services import Rule, Service
-from mmopt.problem.numeric import ABSOLUTE_SLACK, Floats, at_most, slack
+from mmopt.graph.compiled import NONE
+from mmopt.planning.market import Ceiling, Market, all_must_go
+from mmopt.planning.pool import LEFT_OUT, Column
+from mmopt.planning.rules import Rule, basic_rules
+from mmopt.planning.sparse import SparseProgram
+from mmopt.problem.numeric import Floats, slack
 
-_MOST_PARTS = 8
-_NEGLIGIBLE = 1e-9
+# A rule on more orders than this is looked up by its service alone.
+_FEW_ORDERS = 4
 
 
-class Relaxation(NamedTuple):
-    """The best mix of columns, and what one more unit of each limit would save."""
+class Opening(NamedTuple):
+    """A service's variables for being used at all and for its units; NONE where it has no charge."""
 
-    value: float
-    shares: dict[Column, float]
-    rule_prices: dict[Rule, float]
-    ceiling_prices: list[float]
+    opened: int
+    units: int
 
 
 class Master:
+    """Minimises `rates` · amounts, times `factor`. Row i makes order i's shares add up to 1."""
+
     def __init__(
-        self,
-        columns: Sequence[Column],
-        rates: Floats,
-        ceilings: Sequence[Ceiling],
-        cuts: Sequence[Rule],
-        grain: float,
+        self, market: Market, rates: Floats, ceilings: Sequence[Ceiling], factor: float = 1.0
     ) -> None:
-        self._columns, self._rates, self._ceilings = columns, rates, ceilings
-        of_order: dict[str, list[int]] = defaultdict(list)
-        users: dict[Service, list[int]] = defaultdict(list)
-        for at, column in enumerate(columns):
-            of_order[column.order.id].append(at)
-            for service in column.services:
-                users[service].append(at)
-        self._users = {
-            service: ats for service, ats in users.items() if self._is_contested(service, ats)
+        self.market, self.rates, self.factor = market, rates, factor
+        self.program = program = SparseProgram()
+        for _ in market.orders:
+            program.add_row(1.0, 1.0)
+        self.ceilings = {
+            program.add_row(-np.inf, each.limit + slack(each.limit) * bool(each.limit)): each
+            for each in (*ceilings, *market.budgets)
         }
-        self._rules = [
-            *map(Rule, self._users),
-            *(cut for cut in cuts if cut.service in self._users),
+        self._must_go = all_must_go(ceilings)
+        self.variables: dict[Column, int] = {}
+        self.openings: dict[int, Opening] = {}
+        self.rules: dict[int, Rule] = {}
+        # By service and order: the variables that put the order on it.
+        self.users: dict[int, dict[int, list[int]]] = defaultdict(lambda: defaultdict(list))
+        self._wide: dict[int, list[tuple[int, list[float]]]] = defaultdict(list)
+        self._narrow: dict[tuple[int, int], list[tuple[int, float]]] = defaultdict(list)
+
+    def add_columns(self, columns: Iterable[Column], offsets: Floats | None = None) -> None:
+        """`offsets` is taken off the price of each of an order's columns."""
+        new = [
+            each
+            for each in dict.fromkeys(columns)
+            if each not in self.variables and not (self._must_go and each.amounts[LEFT_OUT])
         ]
-        amounts = np.array([column.amounts for column in columns])
-        # What all of an order's routes cost alike would only blur their differences.
-        values, common = amounts @ rates, 0.0
-        self._unit = min(grain / ABSOLUTE_SLACK, 1e9)
-        if all_must_go(ceilings):
-            for ats in of_order.values():
-                routed = [at for at in ats if columns[at].route]
-                common += (least := float(values[routed].min()))
-                values[routed] -= least
+        self.open_services(service for each in new for service in each.services.tolist())
+        for column in new:
+            rows = {column.order: 1.0} | {
+                row: each.rate_of(column) for row, each in self.ceilings.items()
+            }
+            price = self.rates @ column.amounts - (
+                0.0 if offsets is None else offsets[column.order]
+            )
+            least = self.market.booked.get(column, 0.0)
+            self.variables[column] = self.add_variable(
+                column.order, column.services.tolist(), price, rows, least
+            )
 
-        with PYOMO_LOCK:
-            self._model = model = pyo.ConcreteModel()
-            model.take = pyo.Var(range(len(columns)), domain=pyo.NonNegativeIntegers)
-
-            def total(
-                coefficients: Sequence[float], ats: Sequence[int] = range(len(columns))
-            ) -> Any:
-                return pyo.quicksum(
-                    c * model.take[at] for c, at in zip(coefficients, ats, strict=True)
-                )
-
-            model.one_each = pyo.ConstraintList()
-            for ats in of_order.values():
-                model.one_each.add(total([1.0] * len(ats), ats) == 1)
-            model.shared_capacity = pyo.ConstraintList()
-            for rule in self._rules:
-                ats = self._users[rule.service]
-                model.shared_capacity.add(total(self._uses(rule), ats) <= rule.limit)
-            model.ceiling = pyo.ConstraintList()
-            for each, limit in ceilings:
-                model.ceiling.add(total((amounts @ each).tolist()) <= limit + slack(limit))
-            self._program = Program(model)
-            self._objective = self._program.linear(total(values.tolist()) + common)
-        self._column_at = np.array([variable.index() for variable in self._program.variables])
-
-    def _is_contested(self, service: Service, ats: Sequence[int]) -> bool:
-        orders = {self._columns[at].order.id: self._columns[at].order for at in ats}
-        return not at_most(sum(map(service.load_of, orders.values())), service.capacity_t)
-
-    def _uses(self, rule: Rule) -> list[float]:
-        return [rule.use_by(self._columns[at].order) for at in self._users[rule.service]]
-
-    def _by_column(self, values: Floats) -> Floats:
-        return values[np.argsort(self._column_at)]
-
-    def relax(self, limits: Limits) -> Relaxation | None:
-        """Solve with fractions of columns allowed. None if a limit is reached first."""
-        if (solved := self._program.relax(self._objective, limits)) is None:
-            return None
-        values, duals = solved
-        shares = zip(self._columns, self._by_column(values).tolist(), strict=True)
-        rows = zip(self._rules, self._model.shared_capacity.values(), strict=True)
-        prices = {rule: -duals.get(row, 0.0) for rule, row in rows}
-        return Relaxation(
-            self._objective.at(values),
-            {column: share for column, share in shares if share > _NEGLIGIBLE},
-            {rule: price for rule, price in prices.items() if price > 0},
-            [max(-duals.get(row, 0.0), 0.0) for row in self._model.ceiling.values()],
+    def add_variable(
+        self,
+        order: int,
+        services: Iterable[int],
+        price: float,
+        rows: dict[int, float],
+        least: float = 0.0,
+    ) -> int:
+        """A share of an order, on services that are open, with entries in further `rows`."""
+        for service in services:
+            self.users[service][order].append(self.program.columns)
+            rows |= {row: rates[order] for row, rates in self._wide[service]}
+            rows.update(self._narrow.get((service, order), ()))
+        rows = {row: rate for row, rate in rows.items() if rate}
+        return self.program.add_column(
+            self.factor * price, least, np.inf, (list(rows), list(rows.values()))
         )
 
-    def broken_cuts(self, relaxation: Relaxation) -> list[Rule]:
-        """For each service, the rule on parts that the mix breaks most, if any."""
-        broken = []
-        for service, ats in self._users.items():
-            mix = [
-                (c.order, relaxation.shares[c])
-                for c in (self._columns[at] for at in ats)
-                if c in relaxation.shares
-            ]
-            rules = (Rule(service, parts) for parts in range(2, _MOST_PARTS + 1))
-            fill = {
-                r: sum(r.use_by(order) * share for order, share in mix) / r.limit for r in rules
-            }
-            if fill[worst := max(fill, key=fill.__getitem__)] > 1.001:
-                broken.append(worst)
-        return broken
+    def open_services(self, services: Iterable[int]) -> None:
+        new = [each for each in dict.fromkeys(services) if each not in self.openings]
+        charges, capacity = self.market.services.charges, self.market.services.capacity_t
+        most_units = charges.units(np.append(capacity[:-1], 0.0))
+        for service in new:
+            self.openings[service] = Opening(
+                self._add_charge(charges.fixed[service], 1.0),
+                self._add_charge(charges.per_unit[service], most_units[service]),
+            )
+        for service in new:
+            for rule in basic_rules(self.market, service):
+                self.add_rule(rule)
 
-    def solve(
-        self, start: Selection, limits: Limits, good_enough: float, gap: float
-    ) -> tuple[Selection, float]:
-        """The best selection found, no worse than `start`, and a bound on all of them."""
-        taken = set(start)
-        values = np.array([float(self._columns[at] in taken) for at in self._column_at])
-        value = float(self._rates @ amounts_of(start))
-        barred: list[Cap] = []
-        while True:
-            outcome = self._program.minimise(
-                self._objective,
-                limits,
-                barred,
-                start=values,
-                good_enough=good_enough,
-                gap=gap,
-                unit=self._unit,
-            )
-            if outcome.values is None:
-                return start, min(outcome.bound, value)
-            chosen = np.flatnonzero(self._by_column(outcome.values) > 0.5).tolist()
-            selection = [self._columns[at] for at in chosen]
-            if is_allowed(selection, self._ceilings):
-                found = float(self._rates @ amounts_of(selection))
-                bound = found if outcome.finished and not gap else outcome.bound
-                return (selection if found < value else start), min(bound, value)
-            # Within the solver's tolerance, but not within ours.
-            barred.append(
-                Cap(
-                    self._program.linear(sum(self._model.take[at] for at in chosen)),
-                    len(chosen) - 1,
-                )
-            )
+    def add_rule(self, rule: Rule) -> None:
+        users, (opened, units) = self.users[rule.service], self.openings[rule.service]
+        row = self.program.rows
+        if len(rule.orders) > _FEW_ORDERS:
+            every = np.zeros(len(self.market.orders))
+            every[rule.orders] = rule.rates
+            self._wide[rule.service].append((row, by_order := every.tolist()))
+            rates = {order: by_order[order] for order in users if by_order[order]}
+        else:
+            rates = dict(zip(rule.orders.tolist(), rule.rates.tolist(), strict=True))
+            for order, rate in rates.items():
+                self._narrow[rule.service, order].append((row, rate))
+        entries = {
+            variable: rate for order, rate in rates.items() for variable in users.get(order, ())
+        }
+        entries |= {at: -rate for at, rate in ((opened, rule.opened), (units, rule.units)) if rate}
+        self.rules[
+            self.program.add_row(-np.inf, rule.limit, (list(entries), list(entries.values())))
+        ] = rule
+
+    def _add_charge(self, price: float, most: float) -> int:
+        if not price > 0:
+            return NONE
+        rows = {
+            row: each.rates[0] * price
+            for row, each in self.ceilings.items()
+            if each.order is None and each.rates[0]
+        }
+        return self.program.add_column(
+            self.factor * self.rates[0] * price, 0.0, most, (list(rows), list(rows.values()))
+        )

@@ -1,56 +1,41 @@
-"""The best plan for one objective: route generation for the bound, then a proof by enumeration."""
+"""The best plan for one objective: route generation for the bound, quick plans, then a proof."""
 
 import math
-from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
+import numpy as np
+
 from mmopt.limits import Limits, report_progress
-from mmopt.planning.master import Master, Relaxation
-from mmopt.planning.pool import (
-    LEFT_OUT,
-    Ceiling,
-    Column,
-    Pool,
-    Selection,
-    all_must_go,
-    amounts_of,
-    is_allowed,
-)
-from mmopt.planning.pricing import Pricer
-from mmopt.planning.rounding import one_by_one
-from mmopt.planning.services import Rule, Service
+from mmopt.planning.choosing import Chooser, Menu
+from mmopt.planning.filling import Filling, one_by_one
+from mmopt.planning.improving import Improver
+from mmopt.planning.market import Ceiling, Market, all_must_go
+from mmopt.planning.pool import LEFT_OUT, Column, Selection
+from mmopt.planning.relaxation import Prices, Relaxation
+from mmopt.planning.rules import Rule
+from mmopt.planning.timeless import TimelessPricer
 from mmopt.planning.tonnage import least_sum_from, pool_every_way_round
-from mmopt.problem.evaluator import evaluate_choices
-from mmopt.problem.numeric import NOISE, Floats
-from mmopt.problem.order import Order
+from mmopt.problem.numeric import ABSOLUTE_SLACK, NOISE, Floats
 from mmopt.tradeoff.objective import Objective
 
-# A proof is given up if it needs more routes than this.
+# A proof is given up if it needs more routes than this, or more routes and arcs than the next.
 MOST_ROUTES = 30_000
+_MOST_VARIABLES = 100_000
+# Up to this many routes and arcs, HiGHS needs no help from quick plans.
+_SMALL_MENU = 3_000
 # The solvers' own precision: a gap this small is closed.
 _CLOSED = 1e-9
 _ALLOWANCE_STEPS = (1 / 64, 1 / 16, 1 / 4, 1.0)
+_SCALINGS, _SMOOTHING = 16, 0.25
 
 
-class Prices(NamedTuple):
-    """Prices on the shared limits, under which each order is routed alone.
+class _Floors(NamedTuple):
+    """Each order's least price under some prices, and the bound that those give."""
 
-    No plan is better than `bound`: the sum of the orders' `floors`, less the limits' worth at
-    these prices. One that overpays an order's floor by x is at least x worse than that.
-    """
-
-    rates: Floats
-    rules: Mapping[Rule, float]
-    floors: Sequence[float] = ()
-    bound: float = -math.inf
-
-    def tolls(self, order: Order) -> dict[Service, float]:
-        tolls: dict[Service, float] = defaultdict(float)
-        for rule, price in self.rules.items():
-            if use := rule.use_by(order):
-                tolls[rule.service] += price * use
-        return dict(tolls)
+    prices: Prices
+    by_order: Floats
+    bound: float
 
 
 class Optimiser:
@@ -62,8 +47,7 @@ class Optimiser:
 
     def __init__(
         self,
-        pricers: Sequence[Pricer],
-        pool: Pool,
+        market: Market,
         rates: Floats,
         ceilings: Sequence[Ceiling],
         start: Selection,
@@ -71,19 +55,17 @@ class Optimiser:
         gap: float = 0.0,
         objective: Objective | None = None,
     ) -> None:
-        self._pricers, self._pool, self._rates, self._ceilings = pricers, pool, rates, ceilings
+        self._market, self._rates, self._ceilings = market, rates, ceilings
         self._limits, self._gap = limits, gap
         self._zero = objective.blend(objective.zero) if objective else 0.0
         self._grain = objective.grain if objective else math.inf
+        self._floors = _Floors(
+            Prices.of_no_limits(market, rates), np.zeros(len(market.orders)), -math.inf
+        )
         self._cuts: list[Rule] = []
-        self._prices = Prices(rates, {})
-        self.best, self.bound = start, 0.0
-        # Whether the pool holds every route of every plan that is as good as `best`.
-        self.pool_is_complete = False
-
-    @property
-    def value(self) -> float:
-        return float(self._rates @ amounts_of(self.best))
+        self.best, self.value, self.bound = start, float(rates @ market.amounts(start)), 0.0
+        # A menu that holds every plan that is as good as `best`, once that is known.
+        self.complete: Menu | None = None
 
     @property
     def proven(self) -> bool:
@@ -97,123 +79,207 @@ class Optimiser:
         """The bound that would be enough."""
         return self.value - self._gap * abs(self.value - self._zero)
 
-    def _is_done(self) -> bool:
-        report_progress(f"{self._pool.added} routes, best {self.value:.6g}, bound {self.bound:.6g}")
+    def _is_enough(self) -> bool:
         return self.proven or self.bound >= self._target or self._limits.reached()
 
+    def _is_done(self) -> bool:
+        report_progress(
+            f"{len(self._market.pool)} routes, best {self.value:.6g}, bound {self.bound:.6g}"
+        )
+        return self._is_enough()
+
     def run(self) -> None:
-        self._price(self._prices, 0.0)
-        if not self._is_done() and (relaxation := self._generate_routes()) is not None:
-            self._round_off(relaxation.shares)
+        if self._is_done():
+            return
+        self._price(self._floors.prices, self._limits)
+        relaxation = Relaxation(self._market, self._rates, self._ceilings)
         if not self._is_done():
-            self._pick(self._limits.share(0.5))
+            self._generate_routes(relaxation, self._limits.share(0.6))
+        self._cuts = relaxation.binding_cuts()
+        if not self._is_done():
+            self._find_good_plans(relaxation)
         if self._rates[LEFT_OUT]:
             self._prove_tonnage()
         else:
             self._prove(MOST_ROUTES)
+        if not self._is_done():
+            self._choose(self._pool_menu(), self._limits)
+
+    def run_on(self, menu: Menu) -> None:
+        """Choose from a menu that holds a best plan."""
+        self.complete = menu
+        if not self._is_done():
+            self.bound = max(self.bound, self._choose(menu, self._limits))
+
+    def _generate_routes(self, relaxation: Relaxation, limits: Limits) -> None:
+        """Price the limits by the best mix of known routes, and search at those prices, in turn."""
+        while not self._is_done() and relaxation.solve(limits):
+            known = len(self._market.pool)
+            self._price(relaxation.prices(), limits)
+            cuts = relaxation.add_broken_rules()
+            room = relaxation.value - self.bound
+            if not cuts and (len(self._market.pool) == known or room <= _CLOSED * relaxation.value):
+                return
+            if self._gap and room <= self._gap * (self.value - self._zero) / 2:
+                self._round_off(relaxation.shares)
+
+    def _price(self, prices: Prices, limits: Limits) -> None:
+        market, must_go = self._market, all_must_go(self._ceilings)
+        floors, open_shares = np.zeros(len(market.orders)), market.open_shares()
+        for order in np.flatnonzero(open_shares).tolist():
+            if limits.reached():
+                return
+            rates, tolls = prices.rates[order], prices.tolls_for(order, len(market.services))
+            column, floors[order] = market.pricers[order].best(rates, tolls, limits, self._grain)
+            if column is not None:
+                market.pool.add(column)
+            staying = market.pool.leaving_out[order]
+            if not (must_go and staying.amounts[LEFT_OUT]):
+                floors[order] = min(floors[order], prices.for_all @ staying.amounts)
+        booked = sum(
+            share * self._price_of(column, prices) for column, share in market.booked.items()
+        )
+        if (bound := floors @ open_shares + booked - prices.worth) > self._floors.bound:
+            self._floors, self.bound = _Floors(prices, floors, bound), max(self.bound, bound)
+
+    def _price_of(self, column: Column, prices: Prices) -> float:
+        tolls = prices.tolls_for(column.order, len(self._market.services))
+        return float(prices.rates[column.order] @ column.amounts + tolls[column.services].sum())
+
+    def _find_good_plans(self, relaxation: Relaxation) -> None:
+        market, (services, opened) = self._market, relaxation.fixed_charges()
+        improver, limits = Improver(market, services[opened > 0]), self._limits.share(0.8)
+
+        def stop() -> bool:
+            return self._is_enough() or limits.reached()
+
+        filling = self._round_off(relaxation.shares)
+        if self._rates[0] and opened.size:
+            improver.descend(filling, stop)
+            self._keep(filling.selection)
+            # Capacity scaling: a service that the mix opens only in part is charged in full for it.
+            scale, scaling = np.ones(len(services)), limits.share(0.5)
+            for _ in range(_SCALINGS):
+                if stop() or self._is_small():
+                    break
+                scale += _SMOOTHING * (opened - scale)
+                relaxation.scale_fixed_charges(services, 1 / scale)
+                if not relaxation.solve(scaling):
+                    break
+                relaxation.add_broken_rules()
+                opened = relaxation.fixed_charges()[1][: len(services)]
+                improver.descend(other := self._round_off(relaxation.shares), stop)
+                self._keep(other.selection)
+                filling = min(filling, other, key=lambda each: each.standing)
+            if not (stop() or self._is_small()):
+                improver.wander(filling, 5 * len(services), stop)
+                self._keep(filling.selection)
+        elif not stop():
+            self._choose(self._pool_menu(), limits.share(0.6))
+
+    def _is_small(self) -> bool:
+        if not all(isinstance(pricer, TimelessPricer) for pricer in self._market.pricers):
+            return len(self._market.pool) < _SMALL_MENU / 10
+        return (
+            menu := self._menu(self.value - self._floors.bound, 0)
+        ) is not None and menu.size <= _SMALL_MENU
+
+    def _round_off(self, shares: Selection) -> Filling:
+        filling = one_by_one(self._market, self._floors.prices.for_all, shares, self._limits)
+        self._keep(filling.selection)
+        return filling
+
+    def _keep(self, selection: Selection) -> None:
+        value = float(self._rates @ self._market.amounts(selection))
+        if value < self.value and self._market.is_allowed(selection, self._ceilings):
+            self.best, self.value = selection, value
 
     def _prove_tonnage(self) -> None:
-        self.bound = least_sum_from(self.bound, [pricer.order.tonnes for pricer in self._pricers])
+        market = self._market
+        if market.is_whole.all():
+            tonnes = [column.amounts[LEFT_OUT] for column in market.pool.leaving_out]
+            self.bound = least_sum_from(self.bound, tonnes)
         # Routes without tolls are all alike here, so a long list of them would not end soon.
         self._prove(MOST_ROUTES // 10)
-        if not self._is_done() and pool_every_way_round(self._pricers, self._pool, self._limits):
-            self.run_on_complete_pool()
+        if not self._is_done() and pool_every_way_round(market, self._limits):
+            self.run_on(Menu(market.pool.columns, {}))
 
     def _prove(self, most_routes: int) -> None:
-        for share in _ALLOWANCE_STEPS:
-            allowance = share * (self._target - self._prices.bound)
-            if self._is_done() or not self._enumerate(allowance, most_routes):
-                return
-            self.bound = max(
-                self.bound, min(self._pick(self._limits), self._prices.bound + allowance)
-            )
-            self.pool_is_complete = (
-                self.proven and self.value <= self._prices.bound + allowance + _CLOSED
-            )
-
-    def run_on_complete_pool(self) -> None:
-        self.bound, self.pool_is_complete = self._pick(self._limits), True
-
-    def _master(self) -> Master:
-        return Master(list(self._pool), self._rates, self._ceilings, self._cuts, self._grain)
-
-    def _generate_routes(self) -> Relaxation | None:
-        """Price the limits by the best mix of known routes, and search at those prices, in turn."""
-        relaxation = None
-        while not self._is_done():
-            master, known = self._master(), self._pool.added
-            if (latest := master.relax(self._limits)) is None:
-                break
-            relaxation, cuts = latest, master.broken_cuts(latest)
-            self._cuts += cuts
-            priced = list(zip(latest.ceiling_prices, self._ceilings, strict=True))
-            rates = self._rates + sum(price * ceiling.rates for price, ceiling in priced)
-            worth = sum(price * rule.limit for rule, price in latest.rule_prices.items())
-            worth += sum(price * ceiling.limit for price, ceiling in priced)
-            self._price(Prices(rates, latest.rule_prices), worth)
-            settled = (
-                self._pool.added == known or latest.value - self.bound <= _CLOSED * latest.value
-            )
-            if settled and not cuts:
-                break
-            if self._gap and latest.value - self.bound <= self._gap * (self.value - self._zero):
-                self._round_off(latest.shares)
-        return relaxation
-
-    def _price(self, prices: Prices, worth: float) -> None:
-        floors = []
-        must_go = all_must_go(self._ceilings)
-        for pricer in self._pricers:
-            if self._limits.reached():
-                return
-            route, floor = pricer.best(
-                prices.rates, prices.tolls(pricer.order), self._limits, self._grain
-            )
-            if route is not None:
-                self._pool.add(route)
-            floors.append(
-                floor if must_go else min(floor, prices.rates[LEFT_OUT] * pricer.order.tonnes)
-            )
-        if (bound := sum(floors) - worth) > self._prices.bound:
-            self._prices = prices._replace(floors=floors, bound=bound)
-            self.bound = max(self.bound, bound)
-
-    def _round_off(self, shares: Mapping[Column, float]) -> None:
-        if self._limits.reached():
+        """Choose among all that a plan within an allowance of the bound could use, then allow more."""
+        if self._is_done() or self._floors.bound == -math.inf:
             return
-        selection = one_by_one(self._pricers, self._pool, self._prices.rates, shares, self._limits)
-        if (
-            is_allowed(selection, self._ceilings)
-            and self._rates @ amounts_of(selection) < self.value
-        ):
-            self.best = selection
+        for share in _ALLOWANCE_STEPS[-1:] if self._market.is_charged else _ALLOWANCE_STEPS:
+            allowance = share * (self._target - self._floors.bound)
+            if self._is_done() or (menu := self._menu(allowance, most_routes)) is None:
+                return
+            covered = self._floors.bound + allowance
+            self.bound = max(self.bound, min(self._choose(menu, self._limits), covered))
+            if self.proven and self.value <= covered + _CLOSED * (1 + abs(covered)):
+                self.complete = menu
 
-    def _pick(self, limits: Limits) -> float:
-        """Improve `best` from the pool. Returns a bound on the plans that the pool can make."""
+    def _menu(self, allowance: float, room: int) -> Menu | None:
+        """All routes and arcs priced within `allowance` of their order's floor, unless too many.
+
+        A small enough part of a split order may take a route at any price. Only the surcharges,
+        which are paid in full, rule routes out for it.
+        """
+        market, (prices, floors, _) = self._market, self._floors
+        columns, flows = [*market.booked, *market.pool.leaving_out], {}
+        allowance += _CLOSED * (1 + abs(self.value))
+        has_company = market.is_charged or not market.is_whole.all()
+        for order in np.flatnonzero(market.open_shares()).tolist():
+            pricer, tolls = market.pricers[order], np.zeros(len(market.services) + 1)
+            tolls[: len(prices.surcharges)] = prices.surcharges
+            rates, price = np.zeros(4), allowance
+            if market.is_whole[order]:
+                rates, price = prices.rates[order], floors[order] + allowance
+                tolls += prices.tolls_for(order, len(market.services))
+            if isinstance(pricer, TimelessPricer):
+                flows[order] = pricer.flow_up_to(price, rates, tolls)
+                continue
+            rivals = math.inf if has_company else len(market.orders) - 1
+            found = pricer.all_up_to(
+                price, rates, tolls, rivals=rivals, most=room, limits=self._limits
+            )
+            if found is None or self._limits.reached():
+                self._limits.stopped_by = self._limits.stopped_by or "limit on routes"
+                return None
+            room -= len(found)
+            columns += map(market.pool.add, found)
+        if (menu := Menu(columns, flows, self._cuts)).size > _MOST_VARIABLES:
+            self._limits.stopped_by = self._limits.stopped_by or "limit on routes"
+            return None
+        return menu
+
+    def _pool_menu(self) -> Menu:
+        """The known routes, less those that no better plan can use."""
+        market, (prices, floors, bound) = self._market, self._floors
+        allowance = self.value - bound
+        columns = [
+            each
+            for each in market.pool
+            if not (each.choice and market.is_whole[each.order])
+            or self._price_of(each, prices) - floors[each.order] <= allowance
+        ]
+        return Menu([*market.booked, *columns, *self.best], {}, self._cuts)
+
+    def _choose(self, menu: Menu, limits: Limits) -> float:
+        """Improve `best` from a menu. Returns a bound on the plans that the menu can make."""
+        if limits.reached():
+            return -math.inf
+        offsets = np.zeros(len(self._market.orders))
+        if self._grain < NOISE * 1e6 * abs(self.value):
+            for column, share in self.best.items():
+                offsets[column.order] += share * (self._rates @ column.amounts)
+        size = max(abs(self.value - offsets.sum()), ABSOLUTE_SLACK)
+        factor = max(1.0, min(1e-7 / self._grain, 1e9 / size), min(1e4 / size, 1e4))
         enough = (
             self._zero + (self.bound - self._zero) / (1 - self._gap) if self._gap else -math.inf
         )
-        self.best, bound = self._master().solve(self.best, limits, enough, 0.0)
-        return bound
-
-    def _enumerate(self, allowance: float, room: int) -> bool:
-        """Pool every route priced within `allowance` of its order's floor, unless too many."""
-        prices, found = self._prices, []
-        for pricer, floor in zip(self._pricers, prices.floors, strict=True):
-            price = floor + allowance + _CLOSED * (1 + abs(self.value))
-            tolls = prices.tolls(pricer.order)
-            rivals = len(self._pricers) - 1
-            choices = pricer.all_up_to(
-                price, prices.rates, tolls, rivals=rivals, most=room, limits=self._limits
-            )
-            if choices is None or self._limits.reached():
-                self._limits.stopped_by = self._limits.stopped_by or "limit on routes"
-                return False
-            room -= len(choices)
-            found.append((pricer.problem, choices))
-        for problem, routes in found:
-            for route in evaluate_choices(problem, routes):
-                self._pool.add(route)
-            if self._limits.reached():
-                return False
-        return True
+        chooser = Chooser(
+            self._market, menu, self._rates, self._ceilings, offsets=offsets, factor=factor
+        )
+        selection, bound = chooser.choose(self.best, limits, cutoff=self.value, enough=enough)
+        if selection is not None:
+            self._keep(selection)
+        return min(bound, self.value)

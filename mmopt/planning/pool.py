@@ -1,82 +1,60 @@
-"""The routes known so far, from which a plan takes one for each order."""
+"""The routes known so far, from which a plan takes its own."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
-from mmopt.planning.services import Service, loads_of, services_of
-from mmopt.problem.numeric import NOISE, Floats, at_most
+from mmopt.problem.numeric import NOISE, Floats, Ints
 from mmopt.problem.order import Order
-from mmopt.problem.route import Route
+from mmopt.problem.route import Choice
 
-# A plan's amounts are its cost, time and CO2, and then the tonnes that it leaves out.
+# A plan's amounts are its cost, time and CO2, and then the tonnes that should go and do not.
 LEFT_OUT = 3
+UNIT = np.eye(4)
 
 
 @dataclass(frozen=True, eq=False)
 class Column:
-    """One way to deal with an order: a route, or None to leave it out."""
+    """One way to deal with a whole order: a route, or None to leave it behind.
 
-    order: Order
-    route: Route | None
-    services: tuple[Service, ...]
+    Orders and services go by number. The amounts leave out shared charges.
+    """
+
+    order: int
+    choice: Choice | None
+    services: Ints
     amounts: Floats
 
-    @classmethod
-    def leaving_out(cls, order: Order) -> "Column":
-        return cls(order, None, (), np.array([0.0, 0.0, 0.0, order.tonnes]))
 
-
-Selection = Sequence[Column]  # one column for each order
-
-
-class Ceiling(NamedTuple):
-    """A limit on `rates` · a plan's amounts."""
-
-    rates: Floats
-    limit: float
+# The share of its order that each column takes. An order's shares add up to 1.
+Selection = dict[Column, float]
 
 
 class Pool:
     def __init__(self, orders: Sequence[Order]) -> None:
-        self.nothing: Selection = [Column.leaving_out(order) for order in orders]
-        self._by_use: dict[tuple[str, frozenset[Service]], list[Column]] = {}
-        self.added = 0
+        self.leaving_out = [_leaving_out(*each) for each in enumerate(orders)]
+        self.columns = list(self.leaving_out)
+        self._by_use: dict[tuple[int, bytes], list[Column]] = {}
 
     def __iter__(self) -> Iterator[Column]:
-        yield from self.nothing
-        for columns in self._by_use.values():
-            yield from columns
+        return iter(self.columns)
 
-    def add(self, route: Route) -> Column:
-        """The route's column, or one in the pool that uses the same services and is no worse."""
-        order, services = route.problem.order, services_of(route)
-        rivals = self._by_use.setdefault((order.id, frozenset(services)), [])
-        new = Column(order, route, services, np.array([*route.totals, 0.0]))
-        for rival in rivals:
-            if (rival.amounts <= new.amounts * (1 + NOISE)).all():
+    def __len__(self) -> int:
+        return len(self.columns)
+
+    def add(self, new: Column, *, exactly: bool = False) -> Column:
+        """The column; or one in the pool that uses the same services and is no worse."""
+        rivals = self._by_use.setdefault((new.order, np.sort(new.services).tobytes()), [])
+        for rival in () if exactly else rivals:
+            if rival is new or (rival.amounts <= new.amounts * (1 + NOISE)).all():
                 return rival
         rivals.append(new)
-        self.added += 1
+        self.columns.append(new)
         return new
 
 
-def amounts_of(selection: Iterable[Column]) -> Floats:
-    return sum((column.amounts for column in selection), np.zeros(4))
-
-
-def loads_in(selection: Iterable[Column]) -> dict[Service, float]:
-    return loads_of((column.order, column.services) for column in selection)
-
-
-def is_allowed(selection: Selection, ceilings: Sequence[Ceiling]) -> bool:
-    amounts = amounts_of(selection)
-    fits = all(at_most(load, service.capacity_t) for service, load in loads_in(selection).items())
-    return fits and all(at_most(rates @ amounts, limit) for rates, limit in ceilings)
-
-
-def all_must_go(ceilings: Sequence[Ceiling]) -> bool:
-    """Whether the ceilings let no order be left out."""
-    return any(limit == 0 and rates[LEFT_OUT] for rates, limit in ceilings)
+def _leaving_out(number: int, order: Order) -> Column:
+    price = order.unserved_cost_per_t
+    amounts = order.tonnes * (UNIT[LEFT_OUT] if price is None else price * UNIT[0])
+    return Column(number, None, np.empty(0, np.int64), amounts)

@@ -1,8 +1,8 @@
-"""Searching one order's routes while scarce services charge tolls."""
+"""Searching one order's routes while services charge tolls."""
 
 import math
-from collections.abc import Mapping
 from dataclasses import replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -13,73 +13,88 @@ from mmopt.exact.search.tolls import Tolls
 from mmopt.graph.cache import GraphCache
 from mmopt.graph.guides import Distances
 from mmopt.graph.states import CO2, COST, TIME, of_links, with_amounts
-from mmopt.graph.terms import build_terms, with_cost_scaled
+from mmopt.graph.terms import Terms, build_terms, with_cost_scaled
 from mmopt.limits import Limits
-from mmopt.planning.services import Service, services_of
+from mmopt.planning.pool import Column
+from mmopt.planning.services import Services
 from mmopt.problem.evaluator import evaluate_choices
 from mmopt.problem.model import Problem
 from mmopt.problem.numeric import Floats
 from mmopt.problem.route import Choice, Route
 from mmopt.tradeoff.objective import Objective
 
+# Where the best route at some tolls is over its budget, so many of the next best are tried.
+_MOST_OVER_BUDGET = 50
+
 
 class Offer(NamedTuple):
     """The best route found, if any, and a floor under every route's price."""
 
-    route: Route | None
+    column: Column | None
     floor: float
 
 
 class Pricer:
-    """A route's price is `rates` · (cost, time, CO2), plus the tolls of the services it uses."""
+    """A route's price is `rates` · its amounts, plus the toll on each of its services.
 
-    def __init__(self, problem: Problem, cache: GraphCache) -> None:
-        self.problem, self.order = problem, problem.order
-        self._graph, self._terms = cache.distances(problem).graph, build_terms(problem)
-        self._toll_free: tuple[Floats, Offer] | None = None
+    Tolls go by the services' numbers, and end in a spare 0. Services met later have none.
+    """
 
-    def best(
-        self, rates: Floats, tolls: Mapping[Service, float], limits: Limits, grain: float = math.inf
-    ) -> Offer:
-        if (known := self._still_best(rates, tolls)) is not None:
-            return known
-        objective = replace(self._objective(rates), grain=grain)
-        hits, proof = best_hits(self._space(rates, tolls, 0), objective, 1, limits)
-        routes = evaluate_choices(self.problem, [hit.choice for hit in hits])
-        floor = min([proof.bound, *(objective.blend(hit.totals) for hit in hits)])
-        offer = Offer(routes[0] if routes else None, floor)
-        if proof.finished and not tolls:
-            self.remember(rates, offer)
-        return offer
+    def __init__(
+        self, number: int, problem: Problem, cache: GraphCache, services: Services
+    ) -> None:
+        self.number, self.problem, self.order = number, problem, problem.order
+        self._graph, self._services = cache.distances(problem).graph, services
+        self._columns: dict[Choice, Column | None] = {}
+        self._toll_free: tuple[bytes, Offer] | None = None
+
+    @cached_property
+    def _terms(self) -> Terms:
+        return build_terms(self.problem)
+
+    def column_of(self, route: Route) -> Column:
+        numbers = np.array(self._services.numbers_of(route), dtype=np.int64)
+        return Column(self.number, route.choice, numbers, np.array([*route.totals, 0.0]))
+
+    def columns_of(self, choices: list[Choice]) -> list[Column]:
+        """Those that are feasible."""
+        new = [each for each in choices if each not in self._columns]
+        for choice, route in zip(new, evaluate_choices(self.problem, new), strict=True):
+            self._columns[choice] = self.column_of(route) if route.feasible else None
+        return [column for each in choices if (column := self._columns[each]) is not None]
 
     def remember(self, rates: Floats, offer: Offer) -> None:
         """Note the proven best route at these rates without tolls."""
-        self._toll_free = (rates[:3], offer)
+        self._toll_free = (rates[:3].tobytes(), offer)
 
-    def _still_best(self, rates: Floats, tolls: Mapping[Service, float]) -> Offer | None:
-        """The best route without tolls is the best with them too, if it pays none."""
-        if self._toll_free is None or not np.array_equal(self._toll_free[0], rates[:3]):
-            return None
-        offer = self._toll_free[1]
-        return (
-            None
-            if offer.route and any(each in tolls for each in services_of(offer.route))
-            else offer
-        )
+    def best(self, rates: Floats, tolls: Floats, limits: Limits, grain: float = math.inf) -> Offer:
+        if (known := self._still_best(rates, tolls)) is not None:
+            return known
+        objective, space = replace(self._objective(rates), grain=grain), self._space(rates, tolls)
+        hits, proof = best_hits(space, objective, 1, limits)
+        floor = min([proof.bound, *(objective.blend(hit.totals) for hit in hits)])
+        columns = self.columns_of([hit.choice for hit in hits])
+        if hits and not columns:
+            return self._best_within_budget(space, objective, floor, limits)
+        offer = Offer(columns[0] if columns else None, floor)
+        if proof.finished and not tolls.any():
+            self.remember(rates, offer)
+        return offer
 
     def all_up_to(
         self,
         price: float,
         rates: Floats,
-        tolls: Mapping[Service, float],
+        tolls: Floats,
         *,
-        rivals: int,
+        rivals: float,
         most: int,
         limits: Limits,
-    ) -> list[Choice] | None:
+    ) -> list[Column] | None:
         """Every route of at most this price that a best plan could want. None if over `most`.
 
         Each of `rivals` other orders can fill one departure of a link, so that many more are tried.
+        If there is no end to them, all are.
         """
         choices: dict[Choice, None] = {}
 
@@ -89,36 +104,68 @@ class Pricer:
 
         space = self._space(rates, tolls, rivals)
         proof = list_hits(space, self._objective(rates), Wanted(price), meet, limits)
-        return list(choices) if proof.finished else None
+        return self.columns_of(list(choices)) if proof.finished else None
+
+    def _still_best(self, rates: Floats, tolls: Floats) -> Offer | None:
+        """The best route without tolls is the best with them too, if it pays none."""
+        if self._toll_free is None or self._toll_free[0] != rates[:3].tobytes():
+            return None
+        offer = self._toll_free[1]
+        pays = offer.column is not None and tolls.take(offer.column.services, mode="clip").any()
+        return None if pays else offer
+
+    def _best_within_budget(
+        self, space: Space, objective: Objective, floor: float, limits: Limits
+    ) -> Offer:
+        """The search adds up prices, and so cannot see `max_cost`. The next best are tried in turn."""
+        best, tried = Offer(None, math.inf), 0
+
+        def meet(hit: Hit) -> Wanted | None:
+            nonlocal best, tried
+            price, tried = objective.blend(hit.totals), tried + 1
+            if price < best.floor and (columns := self.columns_of([hit.choice])):
+                best = Offer(columns[0], price)
+            return Wanted(best.floor, (0.0, 0.0, 0.0)) if tried < _MOST_OVER_BUDGET else None
+
+        proof = list_hits(space, objective, Wanted(), meet, limits)
+        return Offer(
+            best.column, best.floor if proof.finished else min(best.floor, max(floor, proof.bound))
+        )
 
     def _objective(self, rates: Floats) -> Objective:
         return Objective("price", (self.order.tonnes, float(rates[TIME]), 0.0))
 
-    def _space(self, rates: Floats, tolls: Mapping[Service, float], spare: int) -> Space:
+    def _space(self, rates: Floats, tolls: Floats, rivals: float = 0) -> Space:
         """A space whose cost stands for all of the price but its time."""
         graph, arcs, network = self._graph, self._graph.arcs, self.problem.network
         cost = rates[COST] * arcs["cost"] + rates[CO2] * arcs["co2"]
-        on_links, on_departures = np.zeros(len(network.links)), []
-        for service, whole in tolls.items():
-            toll = whole / self.order.tonnes
-            if service.handling is not None:
-                alike = np.flatnonzero(
-                    arcs["handling"] == network.transfers.cell(*service.handling)
-                )
-                cost[alike[graph.states["node"][arcs["start"][alike]] == service.handling[0]]] += (
-                    toll
-                )
-            elif service.span is None:
-                on_links[service.link] += toll
+        on_links, on_departures, tolled = np.zeros(len(network.links)), [], np.flatnonzero(tolls)
+        for number, toll in zip(
+            tolled.tolist(), (tolls[tolled] / self.order.tonnes).tolist(), strict=True
+        ):
+            link, span, handling = self._services.listed[number]
+            if handling is not None:
+                alike = np.flatnonzero(arcs["handling"] == network.transfers.cell(*handling))
+                cost[alike[graph.states["node"][arcs["start"][alike]] == handling[0]]] += toll
+            elif span is None:
+                on_links[link] += toll
             else:
-                on_departures.append((service.link, *service.span, toll))
-        links, starts, ends, prices = (
-            np.array(sorted(on_departures), dtype=float).reshape(-1, 4).T.copy()
-        )
+                on_departures.append((link, *span, toll))
+        links, starts, ends, prices = np.array(sorted(on_departures), float).reshape(-1, 4).T.copy()
+        terms = with_cost_scaled(self._terms, float(rates[COST]))
+        if self.order.max_cost < math.inf and rates[COST] == 0:
+            # A departure that is no better at these rates may be the only one within the budget.
+            terms = terms._replace(dearest_wait=self._terms.dearest_wait)
+        if rivals == math.inf:
+            terms, rivals = terms._replace(calm_from=math.inf), 0
         return Space(
             Distances(with_amounts(graph, cost=cost + of_links(graph, on_links))),
-            with_cost_scaled(self._terms, float(rates[COST])),
+            terms,
             Tolls(
-                np.searchsorted(links, np.arange(len(on_links) + 1)), starts, ends, prices, spare
+                np.searchsorted(links, np.arange(len(on_links) + 1)),
+                starts,
+                ends,
+                prices,
+                int(rivals),
             ),
         )

@@ -1,28 +1,36 @@
-"""What orders share: links, departures and handlings that have a capacity."""
+"""What orders share: links, departures and handlings, with their room and their charges."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
+from mmopt.problem.model import Problem
 from mmopt.problem.network import Network
-from mmopt.problem.numeric import at_most, slack
+from mmopt.problem.numeric import Bools, Floats, at_most
 from mmopt.problem.order import Order
-from mmopt.problem.route import Route, steps_of
+from mmopt.problem.prices import SharedCharges, shared_charges
+from mmopt.problem.route import Route, handlings_of
 from mmopt.problem.timetable import Span
 
 
 class Service(NamedTuple):
     """A link, one departure or span of a timetable, or a handling (node, mode before, after)."""
 
-    capacity_t: float
     link: int | None = None
     span: Span | None = None
     handling: tuple[int, int, int] | None = None
 
     def load_of(self, order: Order) -> float:
         return order.link_load_t if self.handling is None else order.transfer_load_t
+
+    def capacity_t(self, problem: Problem) -> float:
+        if self.handling is None:
+            return float(problem.prices.links.capacity_t[self.link])
+        return float(
+            problem.prices.handlings.capacity_t[problem.network.transfers.cell(*self.handling)]
+        )
 
     def describe(self, network: Network) -> str:
         if self.link is None:
@@ -34,74 +42,112 @@ class Service(NamedTuple):
         return f"{network.describe_link(self.link)} at {hours} h"
 
 
-class Rule(NamedTuple):
-    """A linear limit on a service's use. With no `parts` it is the capacity itself.
+def leg_services(route: Route) -> Iterator[Service]:
+    """The service of each leg."""
+    network, (links, hours) = route.problem.network, route.choice
+    for link, hour in zip(links, hours or (), strict=True):
+        if hour is None or (timetable := network.timetable(link)) is None:
+            yield Service(link)
+        else:
+            start, end = (timetable.ends_h and timetable.span_at(hour)) or (hour, hour)
+            yield Service(link, (round(start, 9), round(end, 9)))
 
-    Otherwise the capacity is cut in that many equal parts, and an order counts the parts that it
-    exceeds. Orders that fit together count fewer than all. Whole orders obey that anyway, but
-    fractions of orders do not, so it raises the bound.
+
+def services_of(route: Route) -> list[Service]:
+    return [
+        *leg_services(route),
+        *(Service(handling=each) for each in handlings_of(route).values()),
+    ]
+
+
+class Services:
+    """The services that matter to some orders, numbered as they are met.
+
+    One matters if they could overfill it, or if it has shared charges. The arrays have a spare
+    entry at the end, for the number -1.
     """
 
-    service: Service
-    parts: int = 0
+    def __init__(self, problem: Problem, orders: Sequence[Order]) -> None:
+        self._problem, prices = problem, problem.prices
+        self.by_link = shared_charges(problem.network)
+        # By order, and by whether the service is a handling.
+        self.loads: Floats = np.array([(each.link_load_t, each.transfer_load_t) for each in orders])
+        self._most = self.loads.sum(axis=0)
+        self.charged_links: Bools = (self.by_link.fixed > 0) | (self.by_link.per_unit > 0)
+        self.links: Bools = self.charged_links | (prices.links.capacity_t < self._most[0])
+        self.handlings: Bools = (
+            prices.handlings.capacity_t < self._most[1]
+        ) & prices.allowed_handlings
+        self.listed: list[Service] = []
+        self._numbers: dict[Service, int] = {}
+        self._table = np.empty((5, 0))
+        self._grow(64)
+
+    def __len__(self) -> int:
+        return len(self.listed)
+
+    def number(self, service: Service) -> int:
+        if (number := self._numbers.setdefault(service, len(self))) == len(self):
+            if number + 1 == self._table.shape[1]:
+                self._grow(number + 1)
+            self.listed.append(service)
+            capacity, is_handling = service.capacity_t(self._problem), service.link is None
+            self._table[:2, number] = min(capacity, self._most[int(is_handling)]), is_handling
+            if not is_handling:
+                self._table[2:, number] = [column[service.link] for column in self.by_link]
+        return number
+
+    def numbers_of(self, route: Route) -> list[int]:
+        """Those that matter among a route's services."""
+        services = [each for each in leg_services(route) if self.links[each.link]]
+        if self.handlings.any():
+            cell = self._problem.network.transfers.cell
+            handlings = handlings_of(route).values()
+            services += [
+                Service(handling=each) for each in handlings if self.handlings[cell(*each)]
+            ]
+        return list(map(self.number, services))
 
     @property
-    def limit(self) -> float:
-        return self.parts - 1 if self.parts else self.service.capacity_t
+    def capacity_t(self) -> Floats:
+        """No more than all the orders together could need."""
+        return np.asarray(self._table[0, : len(self) + 1])
 
-    def use_by(self, order: Order) -> float:
-        load, capacity = self.service.load_of(order), self.service.capacity_t
-        if not self.parts:
-            return load
-        return max(math.ceil(self.parts * load / (capacity + 2 * slack(capacity))) - 1, 0)
+    @property
+    def charges(self) -> SharedCharges:
+        return SharedCharges(*self._table[2:, : len(self) + 1])
 
+    def loads_of(self, order: int) -> Floats:
+        """The room that an order takes on each."""
+        on_link, handled = self.loads[order]
+        return np.asarray(on_link + (handled - on_link) * self._table[1, : len(self) + 1])
 
-def services_of(route: Route) -> tuple[Service, ...]:
-    """The services with a limited capacity that a route uses, in order."""
-    network, prices, steps = route.problem.network, route.problem.prices, steps_of(route)
-    cells, links = steps.handling[:, 0], steps.links[:, 0]
-    room_to_handle = prices.handlings.capacity_t[cells]
-    room_on_link = np.where(links >= 0, prices.links.capacity_t[links], math.inf)
-    services = []
-    for step in np.flatnonzero(np.minimum(room_to_handle, room_on_link) < math.inf).tolist():
-        if (capacity := float(room_to_handle[step])) < math.inf:
-            handling = (int(steps.tail[step, 0]), *network.transfers.modes_of(cells[step]))
-            services.append(Service(capacity, handling=handling))
-        if (capacity := float(room_on_link[step])) < math.inf:
-            services.append(Service(capacity, int(links[step]), _span_taken(route, step)))
-    return tuple(services)
+    def loads_on(self, number: int) -> Floats:
+        """The room that each order takes on one."""
+        return np.asarray(self.loads[:, int(self._table[1, number])])
 
-
-def _span_taken(route: Route, leg: int) -> Span | None:
-    timetable, hours = route.problem.network.timetable(route.links[leg]), route.choice.departures_h
-    if timetable is None or hours is None or (hour := hours[leg]) is None:
-        return None
-    start, end = timetable.span_at(hour) or (hour, hour)
-    return round(start, 9), round(end, 9)
-
-
-def loads_of(uses: Iterable[tuple[Order, Iterable[Service]]]) -> dict[Service, float]:
-    loads: dict[Service, float] = {}
-    for order, services in uses:
-        for service in services:
-            loads[service] = loads.get(service, 0.0) + service.load_of(order)
-    return loads
+    def _grow(self, more: int) -> None:
+        blank = np.repeat([[math.inf], [0.0], [0.0], [math.inf], [0.0]], more, axis=1)
+        self._table = np.hstack([self._table, blank])
 
 
 def overbooking(routes: Sequence[Route]) -> str:
     """A warning if routes that were each found alone do not fit together; else ""."""
-    loads = loads_of((route.problem.order, services_of(route)) for route in routes)
-    over = [each for each, load in loads.items() if not at_most(load, each.capacity_t)]
-    if not over:
+    if len(routes) < 2:
         return ""
-    worst = max(over, key=lambda each: loads[each] / each.capacity_t)
+    problem = routes[0].problem
+    services = Services(problem, [route.problem.order for route in routes])
+    loads: dict[int, float] = {}
+    for at, route in enumerate(routes):
+        for number in services.numbers_of(route):
+            loads[number] = loads.get(number, 0.0) + services.loads_on(number)[at]
+    room = services.capacity_t
+    if not (over := [each for each, load in loads.items() if not at_most(load, room[each])]):
+        return ""
+    worst = max(over, key=lambda each: loads[each] / room[each])
     others = f", and overload {len(over) - 1} more" if len(over) > 1 else ""
     return (
         f"These routes do not fit together: they put {loads[worst]:g} t on "
-        f"{worst.describe(routes[0].problem.network)}, which takes {worst.capacity_t:g} t{others}. "
+        f"{services.listed[worst].describe(problem.network)}, which takes {room[worst]:g} t{others}. "
         "For routes that share the capacity, run mmopt plan."
     )
-
-
-def lacks_room(service: Service, loads: dict[Service, float], order: Order) -> bool:
-    return not at_most(loads.get(service, 0.0) + service.load_of(order), service.capacity_t)

@@ -1,15 +1,14 @@
 """Proving that no plan serves more tonnes, where there are too many routes to list."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
 
 from mmopt.limits import Limits
-from mmopt.planning.pool import Pool
-from mmopt.planning.pricing import Pricer
-from mmopt.planning.services import Service, services_of
+from mmopt.planning.market import Market
+from mmopt.planning.pool import UNIT
 
-_LEAST_CO2 = np.array([0.0, 0.0, 1.0, 0.0])
 _MOST_SUMS = 100_000
 _MOST_SEARCHES = 5_000
 
@@ -25,33 +24,36 @@ def least_sum_from(bound: float, tonnes: Sequence[float]) -> float:
     return max(bound, float(sums[-1]))
 
 
-def pool_every_way_round(pricers: Sequence[Pricer], pool: Pool, limits: Limits) -> bool:
+def pool_every_way_round(market: Market, limits: Limits) -> bool:
     """For every route, pool one that needs no other services and emits no more. False if too many.
 
     Take the cleanest route. Any other either uses all of its services, and is then no better, or
-    avoids one of them. So ban each in turn, and repeat.
+    avoids one of them. So ban each in turn, and repeat. A budget for cost defeats that argument.
     """
+    if any(order.max_cost < math.inf for order in market.orders):
+        return False
     searches = 0
-    for pricer in pricers:
+    for pricer in market.pricers:
         prices, nodes = pricer.problem.prices, len(pricer.problem.network.nodes)
         dirtiest = prices.links.co2_kg_per_t.sum() + nodes * prices.handlings.co2_kg_per_t.max()
         ban = 2 * pricer.order.tonnes * float(dirtiest) + 1
-        pending: list[frozenset[Service]] = [frozenset()]
+        pending: list[frozenset[int]] = [frozenset()]
         seen = set(pending)
         while pending:
             if (searches := searches + 1) > _MOST_SEARCHES or limits.reached():
                 return False
-            banned = pending.pop()
-            route, floor = pricer.best(_LEAST_CO2, dict.fromkeys(banned, ban), limits)
+            banned, tolls = pending.pop(), np.zeros(len(market.services) + 1)
+            tolls[list(banned)] = ban
+            column, floor = pricer.best(UNIT[2], tolls, limits)
             if floor >= 0.75 * ban:
                 continue
             if (
-                route is None
-                or route.co2_kg > floor * (1 + 1e-9) + 1e-9
-                or not banned.isdisjoint(services := services_of(route))
+                column is None
+                or column.amounts[2] > floor * (1 + 1e-9) + 1e-9
+                or not banned.isdisjoint(services := column.services.tolist())
             ):
                 return False  # the search was cut short
-            pool.add(route)
+            market.pool.add(column)
             pending += [more for each in services if (more := banned | {each}) not in seen]
             seen.update(pending)
     return True

@@ -29,6 +29,19 @@ def evaluate_columns(problem: Problem, links: Ints, planned_h: Floats) -> list[R
     """Evaluate choices given as arrays [leg, route], padded with -1 and NaN."""
     if links.size == 0:
         return []
-    ledger = Ledger(problem, links, planned_h)
+    return _routes(Ledger(problem, links, planned_h))
+
+
+def evaluate_part(
+    problem: Problem, choice: Choice, share: float, fixed: Floats, units: Floats
+) -> Route:
+    """A share of an order in a joint plan, with what it bears of the shared charges on each leg."""
+    planned_h = np.array(choice.departures_h or [None] * len(choice.links), dtype=float)
+    whole = Ledger(problem, np.array(choice.links)[:, None], planned_h[:, None])
+    borne = {"fixed_charges": fixed[:, None], "units": units[:, None]}
+    return _routes(whole.as_parts(np.array([share]), borne))[0]
+
+
+def _routes(ledger: Ledger) -> list[Route]:
     rows = zip(ledger.cost.tolist(), ledger.time_h.tolist(), ledger.co2_kg.tolist(), strict=True)
     return [Route(totals, ledger, column) for column, totals in enumerate(rows)]

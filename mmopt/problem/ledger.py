@@ -1,5 +1,7 @@
 """The arithmetic of routes: every step's times, charges and faults, for many routes at once."""
 
+import copy
+from collections.abc import Mapping
 from functools import cached_property
 
 import numpy as np
@@ -38,6 +40,20 @@ class Ledger:
         self.cost = sum((each for each in parts if each is not nothing), self.handling_cost).sum(0)
         self.time_h = self.clock.final_h - order.release_h
         self.co2_kg = self.step_co2_kg.sum(0)
+
+    def as_parts(self, shares: Floats, borne: Mapping[str, Floats]) -> "Ledger":
+        """These routes as parts of their order, which also bear some shared charges [leg, route]."""
+        parts = copy.copy(self)
+        parts.step_faults, parts.route_faults = self.step_faults, self.route_faults
+        parts.link_charges = {kind: each * shares for kind, each in self.link_charges.items()}
+        parts.clock_charges = {kind: each * shares for kind, each in self.clock_charges.items()}
+        for name in ("handling_cost", "step_co2_kg", "cost", "time_h", "co2_kg"):
+            setattr(parts, name, getattr(self, name) * shares)
+        for kind, charges in borne.items():
+            if charges.any():
+                parts.link_charges[kind][: len(charges)] += charges
+                parts.cost = parts.cost + charges.sum(0)
+        return parts
 
     @cached_property
     def step_faults(self) -> dict[str, Bools]:

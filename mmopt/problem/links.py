@@ -54,9 +54,10 @@ class LinkRows:
     cost_per_value: Floats = blank_column()
     band_min_t: Floats = blank_column()
     band_max_t: Floats = blank_column()
+    shared: tuple[bool | None, ...] = ()
 
     def __post_init__(self) -> None:
-        fill_blank_columns(self, len(self.tail), vehicle="")
+        fill_blank_columns(self, len(self.tail), vehicle="", shared=None)
         freeze_arrays(self)
 
 
@@ -88,6 +89,7 @@ class Links:
     cost_per_value: Floats
     band_min_t: Floats
     band_max_t: Floats
+    shared: Bools
 
     def __post_init__(self) -> None:
         freeze_arrays(self)
@@ -113,6 +115,12 @@ class Links:
         by_unit = any(each.unit_t or each.cost_per_unit_km for each in modes)
 
         time_h = given_or(rows.time_h, np.where(km > 0, km / rate("speed_kmh"), 0.0))
+        timetabled = np.array([each is not None for each in rows.timetable], dtype=bool)
+        shared = timetabled
+        if rows.shared.count(None) < len(shared):
+            shared = np.where(
+                [each is None for each in rows.shared], shared, np.array(rows.shared, bool)
+            )
         return cls(
             row=row,
             tail=np.where(is_reverse, rows.head[row], rows.tail[row]),
@@ -124,7 +132,7 @@ class Links:
             cost_per_t=given_or(rows.cost_per_t, km * rate("cost_per_tkm")),
             co2_kg_per_t=given_or(rows.co2_kg_per_t, km * rate("co2_kg_per_tkm")),
             capacity_t=given_or(rows.capacity_t, np.inf),
-            timetabled=np.array([each is not None for each in rows.timetable], dtype=bool)[row],
+            timetabled=timetabled[row],
             vehicle=_numbered(rows.vehicle, row),
             cutoff_h=given_or(rows.cutoff_h, 0.0),
             cost_min=given_or(rows.cost_min, 0.0),
@@ -136,6 +144,7 @@ class Links:
             cost_per_value=given_or(rows.cost_per_value, 0.0),
             band_min_t=given_or(rows.band_min_t, 0.0),
             band_max_t=given_or(rows.band_max_t, np.inf),
+            shared=shared[row],
         )
 
 

@@ -18,12 +18,16 @@ _FAULTS_SHOWN = 5
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """One order on a network, with each node's soft window by position."""
+    """One order on a network, with each node's soft window by position.
+
+    `in_plan` leaves to a joint plan what it decides: shared charges, and the room for a split order.
+    """
 
     network: Network
     order: Order
     open_h: Floats
     close_h: Floats
+    in_plan: bool = False
 
     def __post_init__(self) -> None:
         freeze_arrays(self)
@@ -38,7 +42,7 @@ class Problem:
 
     @cached_property
     def prices(self) -> Prices:
-        return Prices(self.network, self.order)
+        return Prices(self.network, self.order, in_plan=self.in_plan)
 
     def with_order(self, **changes: Any) -> "Problem":
         return replace(self, order=replace(self.order, **changes))

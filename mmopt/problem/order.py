@@ -9,7 +9,7 @@ from mmopt.problem.errors import InputError
 from mmopt.problem.fuzzy import Trapezoid
 
 _FINITE = (
-    *("release_h", "earliest_h", "value"),
+    *("release_h", "earliest_h", "value", "unserved_cost_per_t"),
     *("storage_cost_per_t_h", "late_cost_per_t_h", "late_cost_per_h"),
 )
 
@@ -50,6 +50,8 @@ class Order:
     avoid: tuple[str, ...] = ()
     via: tuple[str, ...] = ()
     max_transfers: int | None = None
+    split: bool = False
+    unserved_cost_per_t: float | None = None
 
     def __post_init__(self) -> None:
         for name in ("modes", "avoid", "via"):
@@ -70,7 +72,7 @@ class Order:
             if (value := getattr(self, name)) is not None and not 0 < value <= 1:
                 yield f"{name} is {value:g}. Give a value above 0 and at most 1, such as 0.8."
         for name in _FINITE:
-            if not 0 <= (value := getattr(self, name)) < math.inf:
+            if not 0 <= (value := getattr(self, name) or 0) < math.inf:
                 yield f"{name} is {value:g}. Give a finite number, 0 or more."
         for name in ("deadline_h", "late_after_h", "max_cost", "max_co2_kg"):
             if not (value := getattr(self, name)) >= 0:

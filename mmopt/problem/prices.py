@@ -10,10 +10,20 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mmopt.problem.network import Network
-from mmopt.problem.numeric import Bools, Floats, Ints, at_most, constant, is_constant, slack
+from mmopt.problem.numeric import (
+    ABSOLUTE_SLACK,
+    Bools,
+    Floats,
+    Ints,
+    at_most,
+    constant,
+    is_constant,
+    slack,
+)
 from mmopt.problem.order import Order
 
 _EVERY = slice(None)
+_LEAST_PART_T = 1e-6
 Chosen = Ints | slice
 
 
@@ -30,11 +40,40 @@ class Passages(NamedTuple):
     capacity_t: Floats
 
 
+class SharedCharges(NamedTuple):
+    """What the orders on one departure pay together. A unit that has no size is infinite."""
+
+    fixed: Any
+    unit_t: Any
+    per_unit: Any
+
+    def units(self, load_t: Any) -> Any:
+        return np.ceil(np.maximum(load_t - slack(load_t), 0.0) / self.unit_t)
+
+    def of(self, load_t: Any) -> Any:
+        return self.fixed * (load_t > ABSOLUTE_SLACK) + self.per_unit * self.units(load_t)
+
+
+def shared_charges(network: Network, chosen: Chosen = _EVERY) -> SharedCharges:
+    links = network.links
+    shared, unit_t = links.shared[chosen], links.unit_t[chosen]
+    has_unit = shared & ~np.isnan(unit_t)
+    return SharedCharges(
+        links.cost_fixed[chosen] * shared,
+        np.where(has_unit, unit_t, np.inf),
+        links.cost_per_unit[chosen] * has_unit,
+    )
+
+
 class Prices:
     """Each part is worked out when it is first read, since a route needs only its own links."""
 
-    def __init__(self, network: Network, order: Order) -> None:
-        self._network, self._order = network, order
+    def __init__(self, network: Network, order: Order, *, in_plan: bool = False) -> None:
+        self._network, self._order, self._in_plan = network, order, in_plan
+        # Any room at all will do for a part of a split order.
+        is_split = in_plan and order.split
+        self._link_load_t = _LEAST_PART_T if is_split else order.link_load_t
+        self._transfer_load_t = _LEAST_PART_T if is_split else order.transfer_load_t
         # For a tonne and an hour, against a window.
         self.early = float(order.storage_cost_per_t_h)
         self.late = order.late_cost_per_t_h + order.late_cost_per_h / order.tonnes
@@ -62,11 +101,12 @@ class Prices:
         carriage = order.tonnes * links.cost_per_t[chosen]
         if not self._charges_per_order:
             return {"links": carriage}
+        own = ~links.shared[chosen] if self._in_plan else True
         return {
             "links": carriage,
             "minimum_charges": np.maximum(links.cost_min[chosen] - carriage, 0.0),
-            "fixed_charges": links.cost_fixed[chosen],
-            "units": np.nan_to_num(self.units(chosen)) * links.cost_per_unit[chosen],
+            "fixed_charges": links.cost_fixed[chosen] * own,
+            "units": np.nan_to_num(self.units(chosen)) * links.cost_per_unit[chosen] * own,
             "value_charges": order.value * links.cost_per_value[chosen],
         }
 
@@ -78,7 +118,7 @@ class Prices:
     def link_bans(self, chosen: Chosen) -> dict[str, Bools]:
         """For each reason that can keep this order off a link, those of some links that it does."""
         network, links, order = self._network, self._network.links, self._order
-        bans = {"link_capacity": _too_small(links.capacity_t, chosen, order.link_load_t)}
+        bans = {"link_capacity": _too_small(links.capacity_t, chosen, self._link_load_t)}
         if self._has_bands:
             heavy_enough = at_most(links.band_min_t[chosen], order.tonnes)
             bans["band"] = ~(heavy_enough & at_most(order.tonnes, links.band_max_t[chosen]))
@@ -124,7 +164,7 @@ class Prices:
 
     @cached_property
     def usable_handlings(self) -> Bools:
-        fits: Bools = at_most(self._order.transfer_load_t, self.handlings.capacity_t)
+        fits: Bools = at_most(self._transfer_load_t, self.handlings.capacity_t)
         return fits & self.allowed_handlings
 
     @cached_property
@@ -138,10 +178,16 @@ class Prices:
         else:
             # A greater load fits a subset of what a lesser one does, so the counts tell the sets.
             size = (
-                np.count_nonzero(_too_small(network.links.capacity_t, _EVERY, order.link_load_t)),
+                np.count_nonzero(_too_small(network.links.capacity_t, _EVERY, self._link_load_t)),
                 np.count_nonzero(self.usable_handlings),
             )
-        return size, frozenset(order.modes), frozenset(order.avoid)
+        return (
+            size,
+            self._in_plan and per_order,
+            self._in_plan and order.split,
+            frozenset(order.modes),
+            frozenset(order.avoid),
+        )
 
     @cached_property
     def _charges_per_order(self) -> bool:

@@ -1,8 +1,9 @@
 """What `plan` returns."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import asdict, dataclass
-from typing import TYPE_CHECKING, Any
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Literal
 
 from rich.console import Group, RenderableType
 from rich.text import Text
@@ -41,6 +42,39 @@ class Load:
     orders: tuple[str, ...]
 
 
+@dataclass(frozen=True, kw_only=True)
+class Departure:
+    """A departure in use, and the load of each order on it. A span or a whole link counts as one.
+
+    The hours are the first departure and the last arrival of those orders.
+    """
+
+    service: str
+    link: str | None
+    vehicle: str | None
+    from_node: str
+    to_node: str
+    mode: str
+    is_timetabled: bool
+    departure_h: float
+    arrival_h: float
+    load_t: float
+    capacity_t: float | None
+    units: int | None
+    unit_t: float | None
+    shared_cost: float
+    orders: Mapping[str, float]
+
+
+@dataclass(frozen=True)
+class Booking:
+    """What became of an order since the plan that was to be kept."""
+
+    order: str
+    change: Literal["kept", "replanned", "new", "gone"]
+    reason: str | None = None
+
+
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Plan(Printable):
     """Routes for all orders that fit together. Print it for a summary.
@@ -62,6 +96,8 @@ class Plan(Printable):
     payoff: Mapping[str, Triple] | None = None
     payoff_proven: bool = True
     stopped_by: str | None = None
+    departures: tuple[Departure, ...] = ()
+    bookings: tuple[Booking, ...] = ()
 
     def __repr__(self) -> str:
         return f"Plan({self.status}, {len(self.routes)} of {len(self.results)} orders)"
@@ -71,7 +107,7 @@ class Plan(Printable):
 
     @property
     def routes(self) -> dict[str, Route]:
-        """The route of each order that is served."""
+        """The route of each order that is served; of a split order, that of its largest part."""
         return {result.order: result.route for result in self.results if result.route}
 
     @property
@@ -80,13 +116,28 @@ class Plan(Printable):
         return tuple(result for result in self.results if not result.routes)
 
     @property
+    def tonnes_left(self) -> dict[str, float]:
+        """What stays behind of each order that is not carried whole."""
+        rests = ((each, 1 - _carried(each)) for each in self.results)
+        return {each.order: rest * each.problem.order.tonnes for each, rest in rests if rest > 1e-9}
+
+    @property
+    def unserved_cost(self) -> float:
+        """The price of what stays behind."""
+        prices = {each.order: each.problem.order.unserved_cost_per_t for each in self.results}
+        return sum(
+            (tonnes * (prices[order] or 0) for order, tonnes in self.tonnes_left.items()), 0.0
+        )
+
+    @property
     def totals(self) -> Triple:
-        """Cost, time and CO2, summed over the orders served."""
-        return triple(sum(route.totals[at] for route in self.routes.values()) for at in range(3))
+        """Cost, time and CO2, summed over all routes. The cost includes `unserved_cost`."""
+        cost, time_h, co2_kg = _sum(route for each in self.results for route in each.routes)
+        return cost + self.unserved_cost, time_h, co2_kg
 
     @property
     def tonnes_served(self) -> float:
-        return sum(route.problem.order.tonnes for route in self.routes.values())
+        return sum(_carried(each) * each.problem.order.tonnes for each in self.results)
 
     @property
     def gap(self) -> float:
@@ -94,10 +145,19 @@ class Plan(Printable):
         return (self.objective - self.bound) / (abs(self.objective) or 1.0)
 
     def price_of_sharing(self, order: str) -> Triple | None:
-        """An order's cost, time and CO2, less what they would be alone. None if it is left out."""
-        if (route := self.routes.get(order)) is None:
+        """An order's cost, time and CO2, less what they would be alone for as much of it.
+
+        None if it is left out, or has no route alone.
+        """
+        result = self._by_order.get(order)
+        if result is None or not result.routes or order not in self.alone:
             return None
-        return triple(a - b for a, b in zip(route.totals, self.alone[order].totals, strict=True))
+        pairs = zip(_sum(result.routes), self.alone[order].totals, strict=True)
+        return triple(own - _carried(result) * alone for own, alone in pairs)
+
+    @cached_property
+    def _by_order(self) -> dict[str, Result]:
+        return {result.order: result for result in self.results}
 
     def to_dict(self) -> dict[str, Any]:
         """The plan as `--json` writes it."""
@@ -123,9 +183,13 @@ class Plan(Printable):
             "totals": {
                 **dict(zip(_TOTALS, self.totals, strict=True)),
                 "tonnes": self.tonnes_served,
+                "unserved_cost": self.unserved_cost,
             },
             "left_out": [result.order for result in self.left_out],
             "loads": [asdict(load) for load in self.loads],
+            "tonnes_left": self.tonnes_left,
+            "departures": [asdict(each) for each in self.departures],
+            "bookings": [asdict(each) for each in self.bookings],
         }
 
     def to_frame(self) -> "pd.DataFrame":
@@ -140,6 +204,15 @@ class Plan(Printable):
             )
 
         return pd.DataFrame(map(row, self.results))
+
+
+def _carried(result: Result) -> float:
+    return sum(result.shares) if result.shares else float(bool(result.routes))
+
+
+def _sum(routes: Iterable[Route]) -> Triple:
+    totals = [route.totals for route in routes]
+    return triple(sum(each[at] for each in totals) for at in range(3))
 
 
 def _heading(plan: Plan) -> Group:

@@ -43,6 +43,7 @@ class Result(Printable):
     `objective` is the first route's cost, hours, kg or Z, as `goal` says, and no route is better
     than `bound`. `stopped_by` names the limit that cut the work short. `explanation` comes with
     `infeasible`, `trace` from a heuristic, and `outlooks`, one a route, under random times.
+    In a joint plan the routes are the order's parts, and each has the figures of its share in `shares`.
     """
 
     problem: Problem
@@ -59,6 +60,7 @@ class Result(Printable):
     explanation: Explanation | None = None
     trace: Trace | None = None
     outlooks: tuple[Outlook, ...] = ()
+    shares: tuple[float, ...] = ()
 
     @property
     def order(self) -> str:
@@ -87,6 +89,8 @@ class Result(Printable):
         routes = [route.to_dict() for route in self.routes]
         for route, outlook in zip(routes, self.outlooks, strict=False):
             route["random_times"] = outlook.to_dict()
+        for route, share in zip(routes, self.shares, strict=False):
+            route["share"] = share
         parts = {"payoff": self.payoff, "explanation": self.explanation, "trace": self.trace}
         return {
             "order": self.order,

@@ -51,7 +51,10 @@ def fingerprint(problem: Problem) -> Iterator[object]:
 def _additions(problem: Problem) -> Iterator[tuple[str, Any]]:
     network, order, rows = problem.network, problem.order, problem.network.link_rows
     for each in fields(Order):
-        if each.name not in _ORDER_FIELDS and getattr(order, each.name) != each.default:
+        if (
+            each.name not in (*_ORDER_FIELDS, "split", "unserved_cost_per_t")
+            and getattr(order, each.name) != each.default
+        ):
             yield each.name, [getattr(order, each.name)]
     if order.modes or order.avoid or order.via:
         yield "names", (network.mode_names, network.nodes.ids)

@@ -66,6 +66,7 @@ def _link_columns(network: Network) -> dict[str, Any]:
         "two_way": rows.two_way,
         "link": rows.name,
         "vehicle": rows.vehicle,
+        "shared": rows.shared,
         "departures_h": [each and spans_text(each.spans) for each in rows.timetable],
         "period_h": [each and each.period_h for each in rows.timetable],
     }

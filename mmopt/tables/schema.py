@@ -234,6 +234,12 @@ _LINKS_FURTHER = _further(
     _zero("cost_per_value", "%", "A share of the order's value, as for duty or insurance."),
     _zero("band_min_t", "t", "Only orders of at least this weight may use the link."),
     _limit("band_max_t", "t", "Only orders of at most this weight may use the link.", "none"),
+    Column(
+        "shared",
+        "In a plan, orders on one departure share its units and its cost_fixed.",
+        Kind.YES_NO,
+        blank="yes if timetabled",
+    ),
 )
 _TRANSFERS_FURTHER = _further(
     _zero("cost_fixed", "", "Charged once for each order.", "fixed_cost"),
@@ -249,6 +255,12 @@ _ORDERS_FURTHER = _further(
     _amount("max_transfers", "", "The most changes of mode or vehicle.", "no limit"),
     _limit("max_cost", "", "The most that the route may cost.", "no limit"),
     _limit("max_co2_kg", "kg", "The most CO2 that it may emit.", "no limit"),
+    Column(
+        "split", "A plan may divide the order among routes.", Kind.YES_NO, blank="no", default=False
+    ),
+    _amount(
+        "unserved_cost_per_t", "per t", "A plan may leave it behind at this price.", "it must go"
+    ),
 )
 _NODES_FURTHER = _further(
     _amount(

@@ -34,7 +34,7 @@ _FALLBACKS: tuple[dict[str, float | str], ...] = (
 )
 
 _Status = highspy.HighsModelStatus
-_NOTHING_EXISTS = (_Status.kInfeasible, _Status.kUnboundedOrInfeasible, _Status.kObjectiveBound)
+NOTHING_EXISTS = (_Status.kInfeasible, _Status.kUnboundedOrInfeasible, _Status.kObjectiveBound)
 
 
 class Linear(NamedTuple):
@@ -77,7 +77,6 @@ class Program:
         with PYOMO_LOCK:
             form = _standard_form(model)
         self.variables = form.columns
-        self.constraints = [row.constraint for row in form.rows]
         self._column = {id(variable): column for column, variable in enumerate(form.columns)}
         self._matrix = form.A.tocsc()
         sides = np.array([int(row.bound_type) for row in form.rows])
@@ -110,12 +109,10 @@ class Program:
         caps: Sequence[Cap] = (),
         *,
         cutoff: float = math.inf,
-        start: Floats | None = None,
-        good_enough: float = -math.inf,
         gap: float = 0.0,
         unit: float = 1.0,
     ) -> Outcome:
-        """Solve to `gap`, or until a solution is `good_enough`. Skip all worse than `cutoff`.
+        """Solve to `gap`. Skip all worse than `cutoff`.
 
         `unit` is the amount of the objective that its user sees as 1.
         """
@@ -123,53 +120,36 @@ class Program:
             return Outcome(None, False, -math.inf)
         largest = float(np.abs(objective.coefficients).max(initial=0.0)) or 1.0
         factor = max(1.0, _LEAST_MAGNITUDE / largest, min(100 / unit, _MOST_MAGNITUDE / largest))
-        highs = self._highs(objective, factor, caps, limits, self._integral)
-        _set_options(
+        highs = self._highs(objective, factor, caps, limits)
+        set_options(
             highs,
             mip_rel_gap=gap,
             mip_abs_gap=0.0,
             objective_bound=cutoff * factor,
-            objective_target=good_enough * factor,
         )
-        if start is not None:
-            _check(
-                highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start), start
-            )
         highs.run()
         for options in _FALLBACKS:
             if highs.getModelStatus() == _Status.kSolveError:
                 highs.clearSolver()
-                _set_options(highs, **options)
+                set_options(highs, **options)
                 highs.run()
 
         status, info = highs.getModelStatus(), highs.getInfo()
-        if status in _NOTHING_EXISTS:
+        if status in NOTHING_EXISTS:
             return Outcome(None, True, cutoff)
         finished = status == _Status.kOptimal
         if status == _Status.kTimeLimit:
             limits.stopped_by = "time limit"
-        elif not finished and status != _Status.kObjectiveTarget and not limits.reached():
+        elif not finished and not limits.reached():
             limits.stopped_by = f"solver ({highs.modelStatusToString(status)})"
         solved = info.primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
         values = np.array(highs.getSolution().col_value) if solved else None
         bound = info.mip_dual_bound if self._integral.any() else info.objective_function_value
         return Outcome(values, finished, min(bound / factor, cutoff), _RESOLUTION / factor)
 
-    def relax(self, objective: Linear, limits: Limits) -> tuple[Floats, dict[Any, float]] | None:
-        """Solve the linear relaxation: its values, and each constraint's dual. None if it fails."""
-        highs = self._highs(objective, 1.0, (), limits, np.zeros_like(self._integral))
-        highs.run()
-        if highs.getModelStatus() != _Status.kOptimal:
-            return None
-        solution = highs.getSolution()
-        duals = dict(zip(self.constraints, solution.row_dual, strict=True))
-        return np.array(solution.col_value), duals
-
-    def _highs(
-        self, objective: Linear, factor: float, caps: Sequence[Cap], limits: Limits, integral: Any
-    ) -> Any:
-        highs, matrix = highspy.Highs(), self._matrix
-        _set_options(highs, output_flag=False, time_limit=limits.remaining)
+    def _highs(self, objective: Linear, factor: float, caps: Sequence[Cap], limits: Limits) -> Any:
+        highs, matrix = new_highs(), self._matrix
+        set_options(highs, time_limit=limits.remaining)
         lp = highspy.HighsLp()
         lp.num_row_, lp.num_col_ = matrix.shape
         lp.col_cost_, lp.offset_ = objective.coefficients * factor, objective.constant * factor
@@ -177,28 +157,39 @@ class Program:
         lp.row_lower_, lp.row_upper_ = self._row_lower, self._row_upper
         lp.a_matrix_.start_, lp.a_matrix_.index_ = matrix.indptr, matrix.indices
         lp.a_matrix_.value_ = matrix.data
-        lp.integrality_ = [highspy.HighsVarType(kind) for kind in integral.tolist()]
-        _check(highs.passModel(lp), matrix.data, objective.coefficients * factor)
+        lp.integrality_ = [highspy.HighsVarType(kind) for kind in self._integral.tolist()]
+        check_status(highs.passModel(lp), matrix.data, objective.coefficients * factor)
         for amount, limit in caps:
             columns = np.flatnonzero(amount.coefficients).astype(np.int32)
             rates = amount.coefficients[columns]
-            _check(
+            check_status(
                 highs.addRow(-np.inf, limit - amount.constant, len(columns), columns, rates), rates
             )
 
-        # Python runs its Ctrl-C handler only while Python code runs, as it does in this callback.
-        def check_in(event: Any) -> None:
-            if limits.reached():
-                event.interrupt()
-
-        def tell_gap(event: Any) -> None:
-            if math.isfinite(gap := event.data_out.mip_gap):
-                report_progress(f"gap {gap:.1%}")
-
-        for callback in (highs.cbMipInterrupt, highs.cbSimplexInterrupt, highs.cbIpmInterrupt):
-            callback.subscribe(check_in)
-        highs.cbMipInterrupt.subscribe(tell_gap)
+        heed(highs, [limits])
         return highs
+
+
+def new_highs() -> Any:
+    highs = highspy.Highs()
+    set_options(highs, output_flag=False)
+    return highs
+
+
+def heed(highs: Any, latest: Sequence[Limits]) -> None:
+    """Have a solver report its gap, and stop at the limits that are last in a list at the time."""
+
+    # Python runs its Ctrl-C handler only while Python code runs, as it does in this callback.
+    def check_in(event: Any) -> None:
+        event.interrupt(latest[-1].reached())
+
+    def tell_gap(event: Any) -> None:
+        if math.isfinite(gap := event.data_out.mip_gap):
+            report_progress(f"gap {gap:.1%}")
+
+    for callback in (highs.cbMipInterrupt, highs.cbSimplexInterrupt, highs.cbIpmInterrupt):
+        callback.subscribe(check_in)
+    highs.cbMipInterrupt.subscribe(tell_gap)
 
 
 def _standard_form(model: Any) -> Any:
@@ -213,7 +204,7 @@ def _standard_form(model: Any) -> Any:
         raise InputError(f"HiGHS solves linear models only. Pyomo says: {error}") from error
 
 
-def _check(status: Any, *coefficients: Floats) -> None:
+def check_status(status: Any, *coefficients: Floats) -> None:
     largest = max(float(np.abs(each).max(initial=0.0)) for each in coefficients)
     if largest >= _TOO_LARGE:
         raise InputError(
@@ -226,7 +217,7 @@ def _check(status: Any, *coefficients: Floats) -> None:
         )
 
 
-def _set_options(highs: Any, **options: float | str) -> None:
+def set_options(highs: Any, **options: float | str) -> None:
     for name, setting in options.items():
         if highs.setOptionValue(name, setting) != highspy.HighsStatus.kOk:
             raise RuntimeError(f"HiGHS refused the option {name}={setting!r}")

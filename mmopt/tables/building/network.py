@@ -99,6 +99,7 @@ def _link_columns(
         "two_way": np.array(sheet["two_way"], dtype=bool),
         "name": sheet["link"],
         "vehicle": sheet["vehicle"],
+        "shared": sheet["shared"],
         "timetable": _timetables(sheet),
     }
     _check_lengths(sheet)

@@ -1,0 +1,75 @@
+"""The cheapest way through a graph, where nothing depends on the clock."""
+
+import math
+
+import numpy as np
+
+from mmopt.graph.compiled import NONE, Records, kernel
+from mmopt.graph.heap import ENTRY, drop_first, push
+from mmopt.graph.states import Graph
+from mmopt.problem.numeric import Floats, Ints
+
+
+class PathFinder:
+    """Each arc may pay two tolls, which `tolled[arc]` names. It keeps its room between searches."""
+
+    def __init__(self, graph: Graph, tolled: Ints) -> None:
+        self.graph, self.tolled = graph, tolled
+        self._lists = (
+            graph.out_first,
+            graph.out,
+            np.array(graph.arcs["start"]),
+            np.array(graph.arcs["end"]),
+            tolled,
+        )
+        states = len(graph.states)
+        self._way = np.empty(states, np.int64)
+        self._room = (
+            np.empty(states),
+            np.empty(states, np.int64),
+            np.empty(len(graph.arcs) + 1, ENTRY),
+        )
+
+    def cheapest(self, start: int, prices: Floats, tolls: Floats) -> tuple[float, Ints]:
+        """The least price to the goal, and the arcs; it may pass a node twice. Toll -1 must be 0."""
+        price, first = _cheapest(
+            self._lists, self._room, (start, self.graph.goal), prices, tolls, self._way
+        )
+        return price, self._way[first:].copy()
+
+
+@kernel
+def _cheapest(
+    lists: tuple[Ints, Records, Records, Records, Ints],
+    room: tuple[Floats, Ints, Records],
+    ends: tuple[int, int],
+    prices: Floats,
+    tolls: Floats,
+    way: Ints,
+) -> tuple[float, int]:
+    """Dijkstra's algorithm. The arcs are left at the end of `way`, from the place returned."""
+    (out_first, out, starts, heads, tolled), (least, reached_by, heap), (start, goal) = (
+        lists,
+        room,
+        ends,
+    )
+    for state in range(len(least)):
+        least[state], reached_by[state] = math.inf, NONE
+    least[start], size = 0.0, np.int64(1)
+    heap[0].key, heap[0].tie, heap[0].label = 0.0, 0.0, start
+    while size > 0 and heap[0].label != goal:
+        state, price = heap[0].label, heap[0].key
+        drop_first(heap, size)
+        size -= 1
+        for at in range(out_first[state], out_first[state + 1] if price == least[state] else 0):
+            arc = out[at]
+            onward = price + prices[arc] + tolls[tolled[arc, 0]] + tolls[tolled[arc, 1]]
+            if onward < least[heads[arc]]:
+                least[heads[arc]], reached_by[heads[arc]] = onward, arc
+                push(heap, size, onward, 0.0, np.int64(heads[arc]))
+                size += 1
+    first, arc = len(way), reached_by[goal]
+    while arc != NONE:
+        first -= 1
+        way[first], arc = arc, reached_by[starts[arc]]
+    return least[goal], first

@@ -1,0 +1,248 @@
+"""The best plan from given routes and arcs, by HiGHS's branch and cut."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+import highspy
+import numpy as np
+
+from mmopt.exact.milp.highs import NOTHING_EXISTS, set_options
+from mmopt.graph.compiled import NONE
+from mmopt.limits import Limits
+from mmopt.planning.market import NEGLIGIBLE, Ceiling, Market
+from mmopt.planning.master import Master
+from mmopt.planning.pool import Column, Selection
+from mmopt.planning.rules import Rule, linking_rules
+from mmopt.planning.timeless import Flow, TimelessPricer
+from mmopt.problem.numeric import Floats
+
+_Status = highspy.HighsModelStatus
+_POLISH_SECONDS = 0.5
+
+
+class Menu(NamedTuple):
+    """What the orders may take: routes, and for some orders any way over their `flows`."""
+
+    columns: Sequence[Column]
+    flows: Mapping[int, Flow]
+    cuts: Sequence[Rule] = ()
+
+    @property
+    def size(self) -> int:
+        return len(self.columns) + sum(len(flow.arcs) for flow in self.flows.values())
+
+
+class Chosen(NamedTuple):
+    """The best plan found, if any, and a bound on all that the menu can make."""
+
+    selection: Selection | None
+    bound: float
+
+
+class Chooser:
+    """`offsets` holds roughly each order's price, which would only blur the differences."""
+
+    def __init__(
+        self,
+        market: Market,
+        menu: Menu,
+        rates: Floats,
+        ceilings: Sequence[Ceiling],
+        *,
+        offsets: Floats,
+        factor: float,
+    ) -> None:
+        self._market, self._menu, self._ceilings = market, menu, ceilings
+        self._offset = float(offsets.sum())
+        self._master = master = Master(market, rates, ceilings, factor)
+        master.add_columns(menu.columns, offsets)
+        self._arcs = {
+            order: self._add_flow(order, flow, offsets[order]) for order, flow in menu.flows.items()
+        }
+        for service, users in master.users.items():
+            for rule in (
+                rule for order in list(users) for rule in linking_rules(market, service, order)
+            ):
+                master.add_rule(rule)
+        for rule in menu.cuts:
+            if rule.service in master.openings:
+                master.add_rule(rule)
+        whole = [at for column, at in master.variables.items() if market.is_whole[column.order]]
+        whole += [at for order, arcs in self._arcs.items() if market.is_whole[order] for at in arcs]
+        whole += [at for opening in master.openings.values() for at in opening if at != NONE]
+        self._whole = np.array(whole, dtype=np.int32)
+        master.program.flush()
+        self._set_integral(True)
+
+    def _add_flow(self, order: int, flow: Flow, offset: float) -> range:
+        master = self._master
+        master.open_services(flow.services[flow.services != NONE].tolist())
+        between = sorted({*flow.starts.tolist(), *flow.ends.tolist()} - {flow.start, flow.goal})
+        balance = {state: master.program.add_row(0.0, 0.0) for state in between}
+        first, prices = (
+            master.program.columns,
+            flow.amounts @ master.rates - offset * (flow.starts == flow.start),
+        )
+        limited = {
+            row: (flow.amounts @ each.rates).tolist()
+            for row, each in master.ceilings.items()
+            if each.order in (None, order)
+        }
+        columns = (
+            flow.starts.tolist(),
+            flow.ends.tolist(),
+            flow.services.tolist(),
+            prices.tolist(),
+        )
+        for at, (start, end, services, price) in enumerate(zip(*columns, strict=True)):
+            rows = {row: amounts[at] for row, amounts in limited.items()}
+            rows[balance.get(start, order)] = 1.0
+            if end != flow.goal:
+                rows[balance[end]] = -1.0
+            master.add_variable(order, (each for each in services if each != NONE), price, rows)
+        return range(first, master.program.columns)
+
+    def choose(
+        self,
+        start: Selection,
+        limits: Limits,
+        *,
+        cutoff: float,
+        enough: float = -math.inf,
+        nodes: int | None = None,
+    ) -> Chosen:
+        """Look for the best plan below `cutoff`, until one is good `enough` or `nodes` are tried."""
+        master, highs = self._master, self._master.program.highs
+        bound, target = ((each - self._offset) * master.factor for each in (cutoff, enough))
+        set_options(
+            highs,
+            mip_rel_gap=0.0,
+            mip_abs_gap=0.0,
+            objective_bound=bound + 1e-6,
+            objective_target=target,
+        )
+        if nodes is not None:
+            set_options(highs, mip_max_nodes=nodes)
+        while not limits.reached():
+            self._suggest(start)
+            if (status := master.program.run(limits)) in NOTHING_EXISTS:
+                return Chosen(None, cutoff)
+            info, finished = highs.getInfo(), status == _Status.kOptimal
+            least = (
+                info.mip_dual_bound
+                if len(self._whole)
+                else info.objective_function_value
+                if finished
+                else -math.inf
+            )
+            least = min(least / master.factor + self._offset, cutoff)
+            if info.primal_solution_status != highspy.SolutionStatus.kSolutionStatusFeasible:
+                return Chosen(None, least)
+            values = np.array(highs.getSolution().col_value)
+            selection = self._selection(self._polished(values))
+            if selection is not None and self._market.is_allowed(selection, self._ceilings):
+                value = float(master.rates @ self._market.amounts(selection))
+                # What the solver cannot tell from the optimum, it has not proven worse.
+                is_best = finished and (value - least) * master.factor <= 1e-5 + 1e-9 * abs(bound)
+                return Chosen(selection, min(value, cutoff) if is_best else least)
+            if not self._market.is_whole.all():
+                return Chosen(None, least)
+            self._bar(values, selection)
+        return Chosen(None, -math.inf)
+
+    def _suggest(self, start: Selection) -> None:
+        """Hand over a plan's routes, as far as the menu has them. HiGHS fills in the rest."""
+        master, values = self._master, np.zeros(self._master.program.columns)
+        for column, share in start.items():
+            pricer = self._market.pricers[column.order]
+            if column in master.variables:
+                values[master.variables[column]] = share
+            elif (
+                isinstance(pricer, TimelessPricer) and column.order in self._arcs and column.choice
+            ):
+                on_route = pricer.arcs_of(column, self._menu.flows[column.order])
+                if on_route is None:
+                    return
+                values[self._arcs[column.order].start + on_route] += share
+            else:
+                return
+        loads = self._market.loads(start)
+        units = self._market.services.charges.units(loads)
+        for service, opening in master.openings.items():
+            for at, value in zip(opening, (loads[service] > 0, units[service]), strict=True):
+                if at != NONE:
+                    values[at] = value
+        master.program.flush()
+        master.program.highs.setSolution(
+            len(values), np.arange(len(values), dtype=np.int32), values
+        )
+
+    def _polished(self, values: Floats) -> Floats:
+        """The same whole numbers, and the shares of split orders solved for again, to the last digit."""
+        highs, whole = self._master.program.highs, self._whole
+        values[whole] = np.round(values[whole])
+        if self._market.is_whole.all() or not len(whole):
+            return values
+        self._set_integral(False)
+        highs.changeColsBounds(len(whole), whole, values[whole], values[whole])
+        set_options(highs, objective_bound=math.inf, objective_target=-math.inf)
+        if self._master.program.run(Limits(_POLISH_SECONDS)) == _Status.kOptimal:
+            return np.array(highs.getSolution().col_value)
+        return values
+
+    def _set_integral(self, is_integral: bool) -> None:
+        kinds = np.full(len(self._whole), is_integral, dtype=np.uint8)
+        self._master.program.highs.changeColsIntegrality(len(kinds), self._whole, kinds)
+
+    def _selection(self, values: Floats) -> Selection | None:
+        """None if a flow passes a node twice."""
+        selection: Selection = defaultdict(float)
+        for column, at in self._master.variables.items():
+            if values[at] > NEGLIGIBLE:
+                selection[column] += float(values[at])
+        for order, variables in self._arcs.items():
+            pricer = self._market.pricers[order]
+            assert isinstance(pricer, TimelessPricer)
+            for arcs, share in _paths(self._menu.flows[order], values[variables]):
+                if (column := pricer.column_along(self._menu.flows[order].arcs[arcs])) is None:
+                    return None
+                selection[self._market.pool.add(column)] += share
+        return dict(selection)
+
+    def _bar(self, values: Floats, selection: Selection | None) -> None:
+        """Rule out a solution of whole orders that is no plan, and those like it."""
+        master = self._master
+        shares = (*master.variables.values(), *(at for arcs in self._arcs.values() for at in arcs))
+        entries = {at: 1.0 for at in shares if values[at] > 0.5}
+        if selection is not None and (column := next(self._market.over_budget(selection), None)):
+            # The route is over its budget in any plan that has the same company on its services.
+            entries, limit = defaultdict(float, {master.variables[column]: 1.0}), 0.0
+            for users in (master.users[service] for service in column.services.tolist()):
+                for variables in (each for order, each in users.items() if order != column.order):
+                    is_aboard = bool(values[variables].sum() > 0.5)
+                    limit += is_aboard
+                    for at in variables:
+                        entries[at] += 1.0 if is_aboard else -1.0
+        else:
+            limit = len(entries) - 1.0
+        master.program.add_row(-np.inf, limit, (list(entries), list(entries.values())))
+
+
+def _paths(flow: Flow, shares: Floats) -> Iterator[tuple[list[int], float]]:
+    """Take a flow apart into ways from its start to its goal. Circles are dropped."""
+    left = {at: float(shares[at]) for at in np.flatnonzero(shares > NEGLIGIBLE).tolist()}
+    starts, ends = flow.starts.tolist(), flow.ends.tolist()
+    while any(starts[at] == flow.start for at in left):
+        way, states = [], [flow.start]
+        while states[-1] != flow.goal and states[-1] not in states[:-1]:
+            if not (onward := [at for at in left if starts[at] == states[-1]]):
+                break  # what is left here is the solver's rounding
+            way.append(max(onward, key=left.__getitem__))
+            states.append(ends[way[-1]])
+        part = way[states.index(states[-1]) :] or way
+        share = min(left[at] for at in part)
+        left = {at: rest for at in left if (rest := left[at] - share * (at in part)) > NEGLIGIBLE}
+        if states[-1] == flow.goal:
+            yield way, share

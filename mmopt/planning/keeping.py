@@ -1,0 +1,164 @@
+"""Bookings that stand: the routes of an earlier plan, as far as the model still allows them."""
+
+import json
+import math
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from mmopt.files import PathLike
+from mmopt.planning.market import Ceiling, Market
+from mmopt.planning.pool import Selection
+from mmopt.problem.errors import InputError
+from mmopt.problem.evaluator import evaluate_choice
+from mmopt.problem.model import Problem
+from mmopt.problem.numeric import at_most, typed
+from mmopt.problem.route import Choice, Route
+from mmopt.results.plan import Plan
+
+
+class _Leg(NamedTuple):
+    link: str | None
+    from_node: str
+    to_node: str
+    mode: str
+    departure_h: float
+    arrival_h: float
+    link_cost: float
+    co2_kg: float
+    vehicle: str | None = None
+
+
+class Part(NamedTuple):
+    share: float
+    legs: list[_Leg]
+
+
+def read_bookings(earlier: Plan | Mapping[str, Any] | PathLike) -> dict[str, list[Part]]:
+    """The parts of each order in a plan, in its JSON, or in a file of that."""
+    name = "The plan to keep" if isinstance(earlier, Plan | Mapping) else str(earlier)
+    try:
+        if isinstance(earlier, Plan):
+            earlier = earlier.to_dict()
+        elif not isinstance(earlier, Mapping):
+            earlier = json.loads(Path(earlier).read_bytes())
+        assert isinstance(earlier, Mapping)
+        return {str(each["order"]): _parts(each["routes"]) for each in earlier["results"]}
+    except OSError as error:
+        raise InputError(
+            f"Cannot read {name}: {error.strerror}. Name the JSON of an earlier plan."
+        ) from error
+    except (AssertionError, AttributeError, KeyError, TypeError, ValueError) as error:
+        raise InputError(
+            f"{name} is not a plan's JSON ({type(error).__name__}: {error}). Write one with "
+            "mmopt plan MODEL --output PLAN.json."
+        ) from error
+
+
+def _parts(routes: Sequence[Mapping[str, Any]]) -> list[Part]:
+    parts = [
+        Part(float(route.get("share", 1.0)), [_leg(leg) for leg in route["legs"]])
+        for route in routes
+    ]
+    if (
+        not all(0 < share <= 1 and legs for share, legs in parts)
+        or sum(p.share for p in parts) > 1 + 1e-6
+    ):
+        raise ValueError("an order's routes are alternatives, or have no legs")
+    return parts
+
+
+def _leg(fields: Mapping[str, Any]) -> _Leg:
+    names = (fields["link"], str(fields["from_node"]), str(fields["to_node"]), str(fields["mode"]))
+    departure, arrival, cost, co2 = (float(fields[name]) for name in _Leg._fields[4:8])
+    return _Leg(*names, departure, arrival, cost, co2, fields.get("vehicle"))
+
+
+def book(
+    market: Market, bookings: Mapping[str, list[Part]], ceilings: Sequence[Ceiling]
+) -> dict[str, str]:
+    """Book what still stands, in the model's order. Returns why each of the others does not."""
+    reasons, booked = {}, {}
+    for number, order in enumerate(market.orders):
+        if parts := bookings.get(order.id):
+            try:
+                booked[number] = _columns(market, number, parts)
+            except InputError as error:
+                reasons[order.id] = str(error)
+    every = {column: share for own in booked.values() for column, share in own.items()}
+    # Tried together first, since an order may be within its budget only in its old company.
+    if market.is_allowed(every, ceilings):
+        market.booked = every
+        return reasons
+    for number, own in booked.items():
+        if market.is_allowed(more := market.booked | own, ceilings):
+            market.booked = more
+        else:
+            reasons[market.orders[number].id] = _conflict(market, more)
+    return reasons
+
+
+def _columns(market: Market, number: int, parts: list[Part]) -> Selection:
+    pricer = market.pricers[number]
+    if not pricer.order.split and (len(parts) > 1 or parts[0].share < 1):
+        raise InputError("It was split, and may no longer be.")
+    routes = [_route(pricer.problem, part) for part in parts]
+    columns = (market.pool.add(pricer.column_of(route), exactly=True) for route in routes)
+    return dict(zip(columns, (part.share for part in parts), strict=True))
+
+
+def _route(problem: Problem, part: Part) -> Route:
+    links = [_link(problem, leg, part.share) for leg in part.legs]
+    timetabled = problem.network.links.timetabled
+    hours = (
+        leg.departure_h if timetabled[at] else None
+        for at, leg in zip(links, part.legs, strict=True)
+    )
+    if (route := evaluate_choice(problem, Choice(tuple(links), tuple(hours)))).violations:
+        raise InputError(str(route.violations[0]))
+    return route
+
+
+def _link(problem: Problem, leg: _Leg, share: float) -> int:
+    """The link that a leg took. Of parallel ones with its names, that which is most like it."""
+    network, prices = problem.network, problem.prices
+    tail, head = (network.nodes.positions.get(node, -1) for node in (leg.from_node, leg.to_node))
+    alike = [
+        link
+        for link in np.flatnonzero(
+            (network.links.tail == tail) & (network.links.head == head)
+        ).tolist()
+        if (
+            network.mode_names[network.links.mode[link]],
+            network.link_name(link),
+            network.vehicle_name(link),
+        )
+        == (leg.mode, leg.link or "", leg.vehicle or "")
+    ]
+    if not alike:
+        name = f" ({leg.link or leg.vehicle})" if leg.link or leg.vehicle else ""
+        raise InputError(
+            f"There is no longer a link by {leg.mode} from {leg.from_node} to {leg.to_node}{name}."
+        )
+
+    def unlikeness(link: int) -> tuple[float, ...]:
+        timetable, tonnes = network.timetable(link), share * problem.order.tonnes
+        return (
+            timetable is not None and timetable.span_at(leg.departure_h) is None,
+            not prices.usable_links[link],
+            round(math.fabs(prices.links.time_h[link] - (leg.arrival_h - leg.departure_h)), 6),
+            round(math.fabs(tonnes * prices.links.cost_per_t[link] - leg.link_cost), 6),
+            math.fabs(tonnes * prices.links.co2_kg_per_t[link] - leg.co2_kg),
+        )
+
+    return int(min(alike, key=unlikeness))
+
+
+def _conflict(market: Market, selection: Selection) -> str:
+    loads, room = market.loads(selection), market.services.capacity_t
+    for number in np.flatnonzero(~at_most(loads, room)).tolist():
+        service = market.services.listed[number].describe(market.problems[0].network)
+        return f"With the bookings before it, {service} would carry {typed(loads[number], 10)} of {typed(room[number])} t."
+    return "With the bookings before it, it would break a budget."

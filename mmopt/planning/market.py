@@ -1,0 +1,120 @@
+"""The orders of a joint plan, what they share, and what a selection of routes comes to."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from mmopt.graph.cache import GraphCache
+from mmopt.planning.pool import LEFT_OUT, UNIT, Column, Pool, Selection
+from mmopt.planning.pricing import Pricer
+from mmopt.planning.services import Services
+from mmopt.planning.timeless import Layouts, TimelessPricer, is_timeless
+from mmopt.problem.model import Problem
+from mmopt.problem.numeric import Floats, at_most
+
+# A share this small is the solver's rounding.
+NEGLIGIBLE = 1e-9
+
+
+class Ceiling(NamedTuple):
+    """A limit on `rates` · the plan's amounts, or on those of one order's routes."""
+
+    rates: Floats
+    limit: float
+    order: int | None = None
+
+    def rate_of(self, column: Column) -> float:
+        counts = self.order is None or (self.order == column.order and column.choice is not None)
+        return float(self.rates @ column.amounts) if counts else 0.0
+
+
+def all_must_go(ceilings: Sequence[Ceiling]) -> bool:
+    """Whether the ceilings let no order be left out, unless it has a price for that."""
+    return any(limit == 0 and rates[LEFT_OUT] for rates, limit, _ in ceilings)
+
+
+class Market:
+    """`booked` holds the shares that stand, whatever else is planned."""
+
+    def __init__(self, problems: Sequence[Problem], cache: GraphCache) -> None:
+        self.problems, self.orders = problems, [each.order for each in problems]
+        self.services, self.pool = Services(problems[0], self.orders), Pool(self.orders)
+        self.is_charged = bool(self.services.charged_links.any())
+        self.has_units = bool(self.services.by_link.per_unit.any())
+        self.is_whole = np.array([not order.split for order in self.orders])
+        self.booked: Selection = {}
+        layouts = Layouts(self.services)
+        self.pricers = [
+            TimelessPricer(number, problem, cache, self.services, layouts)
+            if is_timeless(problem)
+            else Pricer(number, problem, cache, self.services)
+            for number, problem in enumerate(map(for_routing, problems))
+        ]
+        # A whole order's route keeps to its budgets, but for its part of the shared charges.
+        self.budgets = [
+            Ceiling(UNIT[at], limit, number)
+            for number, order in enumerate(self.orders)
+            for at, limit in ((0, order.max_cost), (2, order.max_co2_kg))
+            if order.split and limit < math.inf
+        ]
+        self.has_shared_budgets = self.is_charged and any(
+            o.max_cost < math.inf for o in self.orders
+        )
+
+    def open_shares(self) -> Floats:
+        """By order, the share that is not booked."""
+        shares = np.ones(len(self.orders))
+        for column, share in self.booked.items():
+            shares[column.order] -= share
+        return np.where(shares > NEGLIGIBLE, shares, 0.0)
+
+    def least_plan(self) -> Selection:
+        """The bookings alone."""
+        rest = zip(self.pool.leaving_out, self.open_shares().tolist(), strict=True)
+        return self.booked | {column: share for column, share in rest if share}
+
+    def loads(self, selection: Selection) -> Floats:
+        loads = np.zeros(len(self.services) + 1)
+        for column, share in selection.items():
+            loads[column.services] += share * self.services.loads_of(column.order)[column.services]
+        return loads
+
+    def amounts(self, selection: Selection) -> Floats:
+        amounts = sum((share * column.amounts for column, share in selection.items()), np.zeros(4))
+        if self.is_charged:
+            amounts[0] += self.services.charges.of(self.loads(selection)).sum()
+        return amounts
+
+    def is_allowed(self, selection: Selection, ceilings: Sequence[Ceiling]) -> bool:
+        amounts = self.amounts(selection)
+
+        def total(ceiling: Ceiling) -> float:
+            if ceiling.order is None:
+                return float(ceiling.rates @ amounts)
+            return sum(share * ceiling.rate_of(column) for column, share in selection.items())
+
+        return (
+            bool(at_most(self.loads(selection), self.services.capacity_t).all())
+            and all(at_most(total(each), each.limit) for each in (*ceilings, *self.budgets))
+            and not any(self.over_budget(selection))
+        )
+
+    def over_budget(self, selection: Selection) -> Iterator[Column]:
+        """The routes that their part of the shared charges takes over their order's `max_cost`."""
+        if self.has_shared_budgets:
+            loads = self.loads(selection)
+            per_tonne = self.services.charges.of(loads) / np.maximum(loads, NEGLIGIBLE)
+            for column in (each for each in selection if each.choice):
+                borne = (per_tonne * self.services.loads_of(column.order))[column.services].sum()
+                if not at_most(column.amounts[0] + borne, self.orders[column.order].max_cost):
+                    yield column
+
+
+def for_routing(problem: Problem) -> Problem:
+    """An order's problem within a plan. A split order's budgets are for all its parts together."""
+    if problem.order.split:
+        problem = problem.with_order(max_cost=math.inf, max_co2_kg=math.inf)
+    return replace(problem, in_plan=True)

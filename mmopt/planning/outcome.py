@@ -1,0 +1,197 @@
+"""From a selection to what users see: each part's route, the departures, and who is left behind."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from mmopt.explain.capacity import widen
+from mmopt.planning.market import Market
+from mmopt.planning.pool import Selection
+from mmopt.planning.services import Service, leg_services, services_of
+from mmopt.problem.evaluator import evaluate_choice, evaluate_part
+from mmopt.problem.model import Problem
+from mmopt.problem.numeric import at_most, typed
+from mmopt.problem.prices import SharedCharges
+from mmopt.problem.route import Route
+from mmopt.results.explanation import Change, Explanation, round_up
+from mmopt.results.plan import Departure, Load
+
+
+class _Part(NamedTuple):
+    route: Route  # as if for the whole order, and without shared charges
+    share: float
+
+
+class Outcome:
+    def __init__(self, market: Market, selection: Selection) -> None:
+        self._market, self._network = market, market.problems[0].network
+        self._parts: dict[str, list[_Part]] = defaultdict(list)
+        self._tonnes: dict[Service, dict[str, float]] = defaultdict(lambda: defaultdict(float))
+        for column, share in sorted(selection.items(), key=lambda each: (each[0].order, -each[1])):
+            if column.choice is not None:
+                route = evaluate_choice(market.pricers[column.order].problem, column.choice)
+                if not (route.feasible and np.allclose(route.totals, column.amounts[:3])):
+                    raise RuntimeError(
+                        f"The planner and the evaluator disagree on {route!r}. Please report this."
+                    )
+                order = route.problem.order
+                self._parts[order.id].append(_Part(route, share))
+                for service in services_of(route):
+                    self._tonnes[service][order.id] += share * service.load_of(order)
+
+    def parts(self, order: str) -> tuple[tuple[Route, ...], tuple[float, ...]]:
+        """An order's routes, each with its share of the order and of the shared charges."""
+        parts = self._parts.get(order, [])
+        return tuple(map(self._with_charges, parts)), tuple(part.share for part in parts)
+
+    def _with_charges(self, part: _Part) -> Route:
+        route, (links, _) = part.route, part.route.choice
+        charges = SharedCharges(*(column[list(links)] for column in self._market.services.by_link))
+        if part.share == 1 and not (charges.fixed.any() or charges.per_unit.any()):
+            return route
+        loads = np.array([self._load(service) for service in leg_services(route)])
+        borne = part.share * route.problem.order.link_load_t / np.maximum(loads, 1e-300)
+        units = charges.per_unit * charges.units(loads)
+        return evaluate_part(
+            route.problem, route.choice, part.share, borne * charges.fixed, borne * units
+        )
+
+    def _load(self, service: Service) -> float:
+        return sum(self._tonnes.get(service, {}).values())
+
+    def _capacity(self, service: Service) -> float:
+        return service.capacity_t(self._market.problems[0])
+
+    @cached_property
+    def departures(self) -> tuple[Departure, ...]:
+        """Those in use that have a timetable, a capacity or shared charges, by their hour."""
+        legs = defaultdict(list)
+        for route, _ in (part for parts in self._parts.values() for part in parts):
+            for service, leg in zip(leg_services(route), route.legs, strict=True):
+                legs[service].append(leg)
+        found = []
+        for service, taken in legs.items():
+            charges = SharedCharges(
+                *(column[service.link] for column in self._market.services.by_link)
+            )
+            load, capacity, first = self._load(service), self._capacity(service), taken[0]
+            if service.span or capacity < np.inf or charges.of(load):
+                has_units = charges.unit_t < np.inf
+                found.append(
+                    Departure(
+                        service=service.describe(self._network),
+                        link=first.link,
+                        vehicle=first.vehicle,
+                        from_node=first.from_node,
+                        to_node=first.to_node,
+                        mode=first.mode,
+                        is_timetabled=service.span is not None,
+                        departure_h=min(leg.departure_h for leg in taken),
+                        arrival_h=max(leg.arrival_h for leg in taken),
+                        load_t=load,
+                        capacity_t=capacity if capacity < np.inf else None,
+                        units=int(charges.units(load)) if has_units else None,
+                        unit_t=float(charges.unit_t) if has_units else None,
+                        shared_cost=float(charges.of(load)),
+                        orders=dict(self._tonnes[service]),
+                    )
+                )
+        return tuple(sorted(found, key=lambda each: each.departure_h))
+
+    def scarce_loads(self, alone: Mapping[str, Route]) -> tuple[Load, ...]:
+        """The services that are wanted beyond their capacity, or shared and full for every order."""
+        wanted: dict[Service, float] = defaultdict(float)
+        for route in alone.values():
+            for service in services_of(route):
+                wanted[service] += service.load_of(route.problem.order)
+        least = np.where(self._market.is_whole[:, None], self._market.services.loads, 1e-6).min(
+            axis=0
+        )
+        loads = []
+        for service in sorted(
+            {*wanted, *self._tonnes},
+            key=lambda s: (s.link is None, s.link or 0, s.span or (), s.handling),
+        ):
+            load, capacity, users = (
+                self._load(service),
+                self._capacity(service),
+                tuple(self._tonnes.get(service, ())),
+            )
+            is_full = not at_most(load + least[int(service.link is None)], capacity)
+            if not at_most(wanted[service], capacity) or (is_full and len(users) > 1):
+                loads.append(
+                    Load(service.describe(self._network), capacity, load, wanted[service], users)
+                )
+        return tuple(loads)
+
+    def explain_left_out(
+        self, wish: Route, share: float, co2_kg: float, max_co2_kg: float, problem: Problem
+    ) -> Explanation:
+        """What it would take to add a share of an order to the plan by its own best route."""
+        order, changes = problem.order, []
+        for service in services_of(wish):
+            load, capacity = self._load(service), self._capacity(service)
+            if not at_most(needed := load + share * service.load_of(order), capacity):
+                users = ", ".join(self._tonnes.get(service, ()))
+                message = f"There is no room on {service.describe(self._network)}: "
+                message += (
+                    f"{load:g} of its {capacity:g} t go to {users}."
+                    if users
+                    else f"it takes {capacity:g} t."
+                )
+                problem, change = widen(
+                    problem, service.handling or service.link or 0, needed, message
+                )
+                changes.append(change)
+        if not at_most(co2 := co2_kg + share * wish.co2_kg, max_co2_kg):
+            message = f"The CO2 budget of {max_co2_kg:g} kg has no room for its {share * wish.co2_kg:.2f} kg."
+            remedy = f"Raise the budget to {round_up(co2):.2f} kg."
+            changes.append(
+                Change("max_co2", message, remedy, "plan", {}, {"max_co2_kg": round_up(co2)})
+            )
+        if not changes:
+            return self._explain_by_terms(problem, wish, share)
+        return Explanation(tuple(changes), False, problem)
+
+    def _explain_by_terms(self, problem: Problem, wish: Route, share: float) -> Explanation:
+        """Its best route has room, so it stays behind for its own price or budget, or for lack of time."""
+        order, charges = problem.order, self._market.services.by_link
+        most = wish.cost + float(
+            SharedCharges(*(each[list(wish.links)] for each in charges)).of(order.link_load_t).sum()
+        )
+        values: dict[str, float | None]
+        if order.unserved_cost_per_t is not None:
+            price = share * order.tonnes * order.unserved_cost_per_t
+            cause, message = (
+                "unserved_cost",
+                f"Leaving it behind costs {price:.2f}, less than carrying it would.",
+            )
+            remedy, values = (
+                "To have it carried, clear its unserved_cost_per_t.",
+                {"unserved_cost_per_t": None},
+            )
+        elif not at_most(most, order.max_cost):
+            cause, message = (
+                "max_cost",
+                f"With its part of the shared charges it is over its budget of {order.max_cost:.2f}.",
+            )
+            remedy, values = (
+                f"Raise max_cost to {round_up(most):.2f}.",
+                {"max_cost": round_up(most)},
+            )
+        elif not at_most(wish.co2_kg, order.max_co2_kg):
+            cause, message = (
+                "max_co2",
+                f"Its parts together would emit more than its {typed(order.max_co2_kg)} kg.",
+            )
+            remedy, values = (
+                f"Raise max_co2_kg to {round_up(wish.co2_kg):.2f}.",
+                {"max_co2_kg": round_up(wish.co2_kg)},
+            )
+        else:
+            return Explanation((), False, problem)
+        change = Change(cause, message, remedy, "orders", {"order": order.id}, values)
+        return Explanation((change,), False, problem.with_order(**values))

@@ -1,0 +1,155 @@
+"""Orders to which the clock does not matter. Their routes are plain shortest paths."""
+
+import math
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from mmopt.graph.cache import GraphCache
+from mmopt.graph.compiled import NONE
+from mmopt.graph.distances import distances_from, distances_to_goal
+from mmopt.graph.paths import PathFinder
+from mmopt.graph.states import Graph, start_state, with_amounts
+from mmopt.limits import Limits
+from mmopt.planning.pool import Column
+from mmopt.planning.pricing import Offer, Pricer
+from mmopt.planning.services import Service, Services
+from mmopt.problem.model import Problem
+from mmopt.problem.numeric import Floats, Ints
+from mmopt.problem.route import Choice
+
+
+def is_timeless(problem: Problem) -> bool:
+    """Whether a route's totals are sums over its arcs, and have no limit."""
+    network, order, prices = problem.network, problem.order, problem.prices
+    can_be_early = (prices.early > 0 or order.waits) and problem.open_h.max() > order.release_h
+    can_be_late = prices.late > 0 and problem.close_h.min() < math.inf
+    limits = (order.deadline_h, *(() if order.split else (order.max_cost, order.max_co2_kg)))
+    return not (
+        network.has_timetables
+        or network.gates
+        or can_be_early
+        or can_be_late
+        or order.earliest_h > order.release_h
+        or min(limits) < math.inf
+    )
+
+
+class Layouts:
+    """For each graph, a path finder that knows the services on its arcs."""
+
+    def __init__(self, services: Services) -> None:
+        self._services = services
+        self._finders: dict[int, PathFinder] = {}
+        self._by_link = np.empty(0, np.int64)
+
+    def finder(self, graph: Graph, problem: Problem) -> PathFinder:
+        services, arcs = self._services, graph.arcs
+        if not len(self._by_link):
+            self._by_link = np.full(len(services.links) + 1, NONE)
+            for link in np.flatnonzero(services.links).tolist():
+                self._by_link[link] = services.number(Service(link))
+        if id(graph) not in self._finders:  # a finder keeps its graph, and so the id, alive
+            tolled = np.column_stack([self._by_link[arcs["link"]], np.full(len(arcs), NONE)])
+            for arc in np.flatnonzero(services.handlings[arcs["handling"]]).tolist():
+                modes = problem.network.transfers.modes_of(arcs["handling"][arc])
+                node = int(graph.states["node"][arcs["start"][arc]])
+                tolled[arc, 1] = services.number(Service(handling=(node, *modes)))
+            self._finders[id(graph)] = PathFinder(graph, tolled)
+        return self._finders[id(graph)]
+
+
+class Flow(NamedTuple):
+    """Some of an order's arcs, over which it can be routed as a flow from `start` to `goal`."""
+
+    arcs: Ints
+    starts: Ints
+    ends: Ints
+    start: int
+    goal: int
+    services: Ints  # [arc, link | handling]
+    amounts: Floats
+
+
+class TimelessPricer(Pricer):
+    def __init__(
+        self, number: int, problem: Problem, cache: GraphCache, services: Services, layouts: Layouts
+    ) -> None:
+        super().__init__(number, problem, cache, services)
+        self._finder, self._start = (
+            layouts.finder(self._graph, problem),
+            start_state(self._graph, problem.origin),
+        )
+        self._by_arcs: dict[bytes, Column | None] = {}
+        self._rates, self._prices = b"", np.empty(0)
+
+    @cached_property
+    def _amounts(self) -> Floats:
+        arcs, tonnes = self._graph.arcs, self.order.tonnes
+        return np.column_stack(
+            [tonnes * arcs["cost"], arcs["time"], tonnes * arcs["co2"], np.zeros(len(arcs))]
+        )
+
+    def best(self, rates: Floats, tolls: Floats, limits: Limits, grain: float = math.inf) -> Offer:
+        price, arcs = self._finder.cheapest(self._start, self._arc_prices(rates), tolls)
+        if price == math.inf:
+            return Offer(None, price)
+        column = self.column_along(arcs)
+        return Offer(column, price) if column else super().best(rates, tolls, limits, grain)
+
+    def column_along(self, arcs: Ints) -> Column | None:
+        """None if the way passes a node twice."""
+        if (key := arcs.tobytes()) not in self._by_arcs:
+            taken = self._graph.arcs[arcs]
+            taken = taken[taken["link"] != NONE]
+            nodes = {self.problem.origin, *self._graph.states["node"][taken["end"]].tolist()}
+            services, choice = (
+                self._finder.tolled[arcs].ravel(),
+                Choice(tuple(taken["link"].tolist())),
+            )
+            column = Column(
+                self.number, choice, services[services != NONE], self._amounts[arcs].sum(0)
+            )
+            self._by_arcs[key] = column if len(nodes) > len(taken) else None
+        return self._by_arcs[key]
+
+    def arcs_of(self, column: Column, flow: Flow) -> Ints | None:
+        """The places among a flow's arcs of those that a route takes; None if some are missing."""
+        assert column.choice is not None
+        links, reached = self._graph.arcs["link"][flow.arcs], {flow.start: np.empty(0, np.int64)}
+        for link in (*column.choice.links, None):
+            # Any handling that is an arc of its own, and then the link.
+            for wanted in (NONE, link):
+                arcs = np.flatnonzero((links == wanted) & np.isin(flow.starts, list(reached)))
+                onward = {
+                    int(flow.ends[at]): np.append(reached[flow.starts[at]], at) for at in arcs
+                }
+                reached = onward if wanted == link else reached | onward
+                if link is None:
+                    return reached.get(flow.goal)
+        return None
+
+    def flow_up_to(self, price: float, rates: Floats, tolls: Floats) -> Flow:
+        """The arcs that lie on some way of at most this price."""
+        arcs, tolled = self._graph.arcs, self._finder.tolled
+        prices = self._arc_prices(rates) + tolls[tolled].sum(axis=1)
+        priced, starts, ends = with_amounts(self._graph, cost=prices), arcs["start"], arcs["end"]
+        least = distances_from(priced, self._start, (1, 0, 0))[starts] + prices
+        least += distances_to_goal(priced, (1, 0, 0))[ends]
+        returns = (self._graph.states["node"][ends] == self.problem.origin) & (arcs["link"] != NONE)
+        kept = np.flatnonzero((least <= price) & (least < math.inf) & ~returns)
+        return Flow(
+            kept,
+            starts[kept],
+            ends[kept],
+            self._start,
+            self._graph.goal,
+            tolled[kept],
+            self._amounts[kept],
+        )
+
+    def _arc_prices(self, rates: Floats) -> Floats:
+        if rates.tobytes() != self._rates:
+            self._rates, self._prices = rates.tobytes(), self._amounts @ rates
+        return self._prices
