@@ -18,7 +18,10 @@ _Target = Annotated[Path, Argument(metavar="TARGET", help="A new folder, or a ne
 def new(
     target: _Target,
     template: Annotated[
-        str, Option("--from", metavar="NAME", help="starter, corridor or guangzhou-beijing.")
+        str,
+        Option(
+            "--from", metavar="NAME", help="starter, corridor, archipelago or guangzhou-beijing."
+        ),
     ] = "starter",
 ) -> None:
     """Copy a bundled model to edit."""

@@ -90,6 +90,13 @@ def generate(
     timetabled: Annotated[
         float, Option(metavar="SHARE", help="Of links, beyond the first mode's, with a timetable.")
     ] = 0.0,
+    vehicles: Annotated[
+        int, Option(metavar="N", help="Run the modes beyond the first as a week of N vehicles.")
+    ] = 0,
+    tariffs: Annotated[
+        float,
+        Option(metavar="SHARE", help="Of links with a minimum, fixed or unit charge, or bands."),
+    ] = 0.0,
 ) -> None:
     """Make a seeded fictional model of any size."""
     from mmopt.study import generator
@@ -103,6 +110,8 @@ def generate(
         tightness=tightness,
         orders=orders,
         timetabled=timetabled,
+        vehicles=vehicles,
+        tariffs=tariffs,
     )
     write(model, target)
     print(f"Wrote {target}: {nodes:,} nodes and {len(model.network.links):,} one-way links.")

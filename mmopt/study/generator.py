@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from numbers import Integral
 from typing import NamedTuple
 
@@ -16,6 +17,8 @@ from mmopt.problem.numeric import Floats, Ints
 from mmopt.problem.order import Order, Window
 from mmopt.problem.timetable import Timetable
 from mmopt.problem.transfers import TransferRule
+from mmopt.study.rate_cards import with_tariffs
+from mmopt.study.services import WEEK_H, Leg, changes_of_vehicle, week_of_legs
 from mmopt.study.terrain import neighbours, scatter, shortest_km, straight_km
 
 
@@ -42,6 +45,7 @@ _CHANGES = {
     ("water", "air"): (18.0, 6.5, 3.0),
 }
 _TONNES = 15.0
+_YARD_COST_PER_T_H = 0.5
 _WINDOW_PACE_KMH = 65.0
 _MOST_DESTINATIONS = 16
 _MOST_NODES = 5_000_000
@@ -57,6 +61,8 @@ def generate(
     tightness: float = 0.0,
     orders: int = 1,
     timetabled: float = 0.0,
+    vehicles: int = 0,
+    tariffs: float = 0.0,
 ) -> Model:
     """A fictional planar network with two-way links, and orders that run from west to east.
 
@@ -66,19 +72,35 @@ def generate(
     1 / `tightness` average orders (0 is no limit). A share `windows` of the nodes has a soft
     window. Each setting draws from a stream of its own: changing one leaves the rest as it was.
 
+    With `vehicles`, the other modes run only as that many timetabled vehicles, which start within
+    one week and call at several nodes; orders then have a week or more. A share `tariffs` of the
+    links has a minimum charge, a fixed charge, a price per unit or three weight bands.
+
     >>> generate(30, orders=3).order("1").destination
     '29'
     """
     names = [modes] if isinstance(modes, str) else list(modes)
-    counts = {"nodes": (nodes, 2), "orders": (orders, 1), "seed": (seed, 0)}
-    shares = {"windows": windows, "tightness": tightness, "timetabled": timetabled}
+    counts = {
+        "nodes": (nodes, 2),
+        "orders": (orders, 1),
+        "seed": (seed, 0),
+        "vehicles": (vehicles, 0),
+    }
+    shares = {
+        "windows": windows,
+        "tightness": tightness,
+        "timetabled": timetabled,
+        "tariffs": tariffs,
+    }
     if faults := list(_faults(names, counts, shares)):
         raise InputError(*faults)
     kinds = [kind for name, kind in _KINDS.items() if name in names]
-    land, ways, room, clock, hours, trade = np.random.default_rng(seed).spawn(6)
+    land, ways, room, clock, hours, trade, fleet, prices = np.random.default_rng(seed).spawn(8)
 
     places = scatter(nodes, land)
     pairs, mode, km = _lay_links(places, kinds, ways)
+    if vehicles and not mode.any():  # On a tiny plain, chance may leave the other modes no track.
+        pairs, mode, km = np.tile(pairs, (2, 1)), np.repeat([0, 1], len(km)), np.tile(km, 2)
     limited, blank = mode > 0, np.full(len(km), np.nan)
     capacity = blank.copy()
     if tightness > 0:
@@ -101,11 +123,18 @@ def generate(
     # The open Pacific, so that no map takes these for real places.
     lon, lat = (places / _KM_PER_DEGREE - (140.0, 10.0)).round(5).T.copy()
     rates = tuple(kind.mode for kind in kinds)
-    network = Network(rates, Nodes(ids, ("",) * nodes, lat, lon), rows, _transfers(rates))
+    rules = _transfers(rates)
+    if vehicles:
+        rows = _with_legs(rows, week_of_legs(places, pairs, mode, km, rates, vehicles, fleet))
+        rules += changes_of_vehicle([rates[at] for at in np.unique(rows.mode)[1:]])
+    network = Network(rates, Nodes(ids, ("",) * nodes, lat, lon), rows, rules)
     due_h = np.hypot(*places.T) / _WINDOW_PACE_KMH
+    goods = _orders(network, due_h, orders, trade)
+    if tariffs:
+        network = replace(network, link_rows=with_tariffs(rows, rates, tariffs, prices))
     return Model(
         network,
-        tuple(_orders(network, due_h, orders, trade)),
+        tuple(map(_with_a_week, goods) if vehicles else goods),
         _windows(ids, due_h, windows, hours),
         name=f"generated-{nodes}-{seed}",
     )
@@ -122,8 +151,12 @@ def _faults(
     for name, share in shares.items():
         if not 0 <= share <= 1:
             yield f"{name} is {share:g}. Give a value from 0 to 1."
-        elif share > 0 and name != "windows" and len(set(modes)) == 1:
+        elif share > 0 and name in ("tightness", "timetabled") and len(set(modes)) == 1:
             yield f"{name} applies only to modes after the first. Add a mode, or leave it out."
+    if counts["vehicles"][0] and len(set(modes)) == 1:
+        yield "vehicles applies only to modes after the first. Add a mode, or leave it out."
+    if counts["vehicles"][0] and shares["timetabled"]:
+        yield "vehicles have timetables of their own. Leave out timetabled or vehicles."
     for mode in modes or [""]:
         if mode not in _KINDS:
             yield f'Cannot generate the mode "{mode}". {suggest(mode, _KINDS)}'
@@ -146,6 +179,36 @@ def _lay_links(
     mode = np.repeat(np.arange(len(kinds)), [len(layer) for layer in layers])
     detour = rng.uniform(*np.array([kind.detour for kind in kinds])[mode].T)
     return pairs, mode, np.maximum(np.round(straight_km(places, pairs) * detour, 2), 0.01)
+
+
+def _with_legs(rows: LinkRows, legs: Sequence[Leg]) -> LinkRows:
+    """The first mode's links, and the legs in place of the other modes'."""
+    base = np.flatnonzero(rows.mode == 0)
+    track, tail, head, vehicle, timetable, cutoff_h = zip(*legs, strict=True)
+    row = np.concatenate([base, track])
+    blank = np.full(len(row), np.nan)
+    return LinkRows(
+        tail=np.concatenate([rows.tail[base], tail]),
+        head=np.concatenate([rows.head[base], head]),
+        mode=rows.mode[row],
+        distance_km=rows.distance_km[row],
+        time_h=blank,
+        time_sd_h=blank,
+        cost_per_t=blank,
+        co2_kg_per_t=blank,
+        capacity_t=rows.capacity_t[row],
+        two_way=rows.mode[row] == 0,
+        name=("",) * len(row),
+        timetable=(None,) * len(base) + timetable,
+        vehicle=("",) * len(base) + vehicle,
+        cutoff_h=np.concatenate([blank[: len(base)], cutoff_h]),
+    )
+
+
+def _with_a_week(order: Order) -> Order:
+    """The order with the time, and the price of storage, at which waiting for a vehicle can pay."""
+    deadline_h = max(order.deadline_h, order.release_h + WEEK_H)
+    return replace(order, deadline_h=deadline_h, storage_cost_per_t_h=_YARD_COST_PER_T_H)
 
 
 def _timetables(chance: Floats, rng: np.random.Generator) -> tuple[Timetable | None, ...]:
