@@ -9,7 +9,7 @@ import numpy as np
 from mmopt.problem.model import Model
 from mmopt.problem.network import Network, Nodes
 from mmopt.problem.order import Order
-from mmopt.problem.timetable import spans_text
+from mmopt.tables.parsing.notation import hours_text
 from mmopt.tables.schema import DEMAND_CORNERS, LINK_AMOUNTS, TABLES, Column, Kind
 
 if TYPE_CHECKING:
@@ -66,7 +66,7 @@ def _link_columns(network: Network) -> dict[str, Any]:
         "two_way": rows.two_way,
         "link": rows.name,
         "vehicle": rows.vehicle,
-        "departures_h": [each and spans_text(each.spans) for each in rows.timetable],
+        "departures_h": [each and hours_text(each.spans) for each in rows.timetable],
         "period_h": [each and each.period_h for each in rows.timetable],
     }
 
@@ -76,7 +76,7 @@ def _node_columns(nodes: Nodes) -> dict[str, Any]:
         **vars(nodes),
         "node": nodes.ids,
         "name": nodes.names,
-        "hours": [each and spans_text(each.spans) for each in nodes.hours],
+        "hours": [each and hours_text(each.spans, is_gate=True) for each in nodes.hours],
         "period_h": [each and each.period_h for each in nodes.hours],
     }
 

@@ -42,7 +42,8 @@ def matrix_name(name: str, modes: Collection[str]) -> MatrixName | None:
     distances = [MatrixName(LINKS["distance_km"], Fit.NO_UNIT, plain)] if plain else []
     readings = [*distances, *_readings(name)]
     known = (each for each in readings if folded(each.mode) in modes)
-    bare = (each for each in readings if not each.mode and each.column.kind is Kind.NUMBER)
+    sure = (each for each in readings if Match(each.column, each.fit).is_sure)
+    bare = (each for each in sure if not each.mode and each.column.kind is Kind.NUMBER)
     misspelt = (each for each in readings if nearest(folded(each.mode), modes))
     return next(iter([*known, *bare, *distances, *misspelt]), None)
 

@@ -63,6 +63,11 @@ class Match(NamedTuple):
     column: Column
     fit: Fit
 
+    @property
+    def is_sure(self) -> bool:
+        """Whether the header is enough to read the column by."""
+        return self.column.common or self.fit is Fit.EXACT
+
 
 def folded(name: str) -> str:
     """A name without its letter case, character width and spacing."""

@@ -17,7 +17,6 @@ from mmopt.files import (
 )
 from mmopt.problem.errors import InputError, suggest
 from mmopt.problem.model import Model
-from mmopt.problem.timetable import spans_text
 from mmopt.tables.building.assembly import Assembly
 from mmopt.tables.bundled import bundled_folder, bundled_models
 from mmopt.tables.faults import CellError, Faults, quoted
@@ -27,7 +26,7 @@ from mmopt.tables.files.workbooks import WORKBOOK_SUFFIXES
 from mmopt.tables.files.writing import Columns, safe_names, save_csv, save_workbook
 from mmopt.tables.frames import to_frames
 from mmopt.tables.grid import Cell
-from mmopt.tables.parsing.notation import Notation
+from mmopt.tables.parsing.notation import Notation, hours_text
 from mmopt.tables.parsing.sheet import Page
 from mmopt.tables.reading import read
 from mmopt.tables.schema import TABLES, TRANSFERS, Column, Kind, Table
@@ -80,14 +79,21 @@ def convert(
 
 
 def new(target: PathLike, template: str = "starter") -> Path:
-    """Copy a bundled model to edit: to a folder, or to an .xlsx file that explains its columns."""
+    """Copy a bundled model to edit: to a folder, or to an .xlsx file that explains its columns.
+
+    The workbook has the common columns, and any others that the model uses.
+    """
     if template not in bundled_models():
         raise InputError(
             f"There is no bundled model {quoted(template)}. {suggest(template, bundled_models())}"
         )
     path, original = _vacant(target), bundled_folder() / template
     if _is_workbook(path):
-        _store({"about": about_sheet(), **_tables_of(read(original))}, path, explain_sheet)
+        tables = {
+            name: [column for column in columns if _is_for_template(TABLES[name], column)]
+            for name, columns in _tables_of(read(original)).items()
+        }
+        _store({"about": about_sheet(), **tables}, path, explain_sheet)
     else:
         with _atomic_folder(path) as draft:
             for file in input_files(original):
@@ -110,6 +116,10 @@ def _says_something(table: Table, cells: list[Cell]) -> bool:
     return any(cell not in ("", default) for cell in cells[1:])
 
 
+def _is_for_template(table: Table, cells: list[Cell]) -> bool:
+    return table[str(cells[0])].common or _says_something(table, cells)
+
+
 def _with_plain_numbers(page: Page) -> Columns:
     columns, start = list(page.grid.columns), page.header_row + 1
     for at, column in page.numeric.items():
@@ -123,7 +133,7 @@ def _plain(cell: Cell, column: Column, notation: Notation) -> Cell:
     if isinstance(cell, str) and cell.strip():
         with suppress(CellError):
             if column.kind is Kind.HOURS:
-                return spans_text(notation.spans(cell))
+                return hours_text(notation.spans(cell), is_gate=column.name == "hours")
             if math.isfinite(number := notation.number(cell, column)):
                 return number
     return cell

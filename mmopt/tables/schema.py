@@ -24,8 +24,9 @@ class Column:
     """A column. `blank` says in words what an empty cell means, and `default` gives its value.
 
     `also` lists other headers that people use for it, without their unit. A number lies in
-    [low, high], and above 0 if `positive`. A newcomer's template has only the `common` columns, and
-    a header that could mean one of those does.
+    [low, high], and above 0 if `positive`. A newcomer's template has only the `common` columns. The
+    others are read by their full name alone, lest a user's own column change an answer: their
+    `also` only prompts a "did you mean".
     """
 
     name: str

@@ -1,4 +1,4 @@
-"""The workbook for a person to fill in: every column, with a comment that explains it."""
+"""The workbook for a person to fill in: each column with a comment that explains it."""
 
 from typing import Any
 
@@ -36,11 +36,11 @@ def explain_sheet(sheet: Any) -> None:
     if sheet.title not in TABLES:
         sheet.column_dimensions["A"].width, sheet.column_dimensions["B"].width = 12, 85
         return
-    for position, column in enumerate(TABLES[sheet.title].columns):
-        header, letter = sheet.cell(1, position + 1), column_letter(position)
+    for position, header in enumerate(sheet[1]):
+        column, letter = TABLES[sheet.title][header.value], column_letter(position)
         header.comment = Comment(_comment(column), "mmopt", height=110, width=300)
         header.fill = PatternFill("solid", _REQUIRED_FILL if column.required else _OPTIONAL_FILL)
-        if column.kind in (Kind.ID, Kind.TEXT, Kind.HOURS):
+        if column.kind in (Kind.ID, Kind.TEXT, Kind.HOURS, Kind.IDS):
             # Or else the spreadsheet turns 007 into 7, and 1-2 into a date.
             sheet.column_dimensions[letter].number_format = "@"
         if choices := ("yes", "no") if column.kind is Kind.YES_NO else column.choices:

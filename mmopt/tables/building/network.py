@@ -8,15 +8,15 @@ import numpy as np
 
 from mmopt.problem.links import LinkRows, Mode
 from mmopt.problem.network import Nodes
-from mmopt.problem.numeric import Bools, Ints
+from mmopt.problem.numeric import Bools, Ints, constant
 from mmopt.problem.timetable import Timetable
 from mmopt.tables.building.figures import warn_of_odd_lengths, warn_of_stand_ins
-from mmopt.tables.building.freight import build_gates, check_links
+from mmopt.tables.building.freight import build_gates, check_links, warn_of_date_serials
 from mmopt.tables.building.references import Register
 from mmopt.tables.faults import Faults, Place, quoted
 from mmopt.tables.names import folded, unaccented
 from mmopt.tables.parsing.sheet import Sheet
-from mmopt.tables.schema import LINK_AMOUNTS
+from mmopt.tables.schema import LINK_AMOUNTS, LINKS
 
 
 def build_modes(sheet: Sheet) -> tuple[Mode, ...]:
@@ -35,12 +35,13 @@ def build_nodes(sheet: Sheet) -> Nodes:
                 sheet.reject(
                     row, name, f"the node has {other} but no {name}. Give both or neither."
                 )
+    storage = "storage_cost_per_t_h"
     return Nodes(
         tuple(sheet["node"]),
         tuple(sheet["name"]),
         sheet["lat"],
         sheet["lon"],
-        sheet["storage_cost_per_t_h"],
+        sheet[storage] if sheet.gives(storage) else constant(np.nan, len(sheet)),
         build_gates(sheet),
     )
 
@@ -70,7 +71,13 @@ def build_links(
     places: Nodes | None,
 ) -> LinkRows:
     """The links of all the sheets. `rates` is the modes table; `places` has the coordinates."""
-    parts = [_link_columns(sheet, nodes, modes, rates, places) for sheet in sheets]
+    # A column that is left out takes no memory, and the solvers skip it.
+    names = [
+        name
+        for name in (*LINK_AMOUNTS, "vehicle")
+        if LINKS[name].common or any(sheet.gives(name) for sheet in sheets)
+    ]
+    parts = [_link_columns(sheet, names, nodes, modes, rates, places) for sheet in sheets]
     check_links(sheets, modes, rates)
     columns: dict[str, Any] = {
         name: np.concatenate([part[name] for part in parts])
@@ -83,6 +90,7 @@ def build_links(
 
 def _link_columns(
     sheet: Sheet,
+    names: Sequence[str],
     nodes: Register | None,
     modes: Register | None,
     rates: Sheet | None,
@@ -95,10 +103,9 @@ def _link_columns(
         "tail": positions(nodes, "from"),
         "head": positions(nodes, "to"),
         "mode": positions(modes, "mode"),
-        **{name: sheet[name] for name in LINK_AMOUNTS},
+        **{name: sheet[name] for name in names},
         "two_way": np.array(sheet["two_way"], dtype=bool),
         "name": sheet["link"],
-        "vehicle": sheet["vehicle"],
         "timetable": _timetables(sheet),
     }
     _check_lengths(sheet)
@@ -130,9 +137,10 @@ def _timetables(sheet: Sheet) -> list[Timetable | None]:
             )
     if not any(departures):
         return [None] * len(sheet)
+    warn_of_date_serials(sheet)
     if np.isnan(periods).all():
         listed = [(row, hours) for row, hours in enumerate(departures) if hours]
-        if all(hours[-1][1] < 24 for _, hours in listed):
+        if all(end < 24 for _, hours in listed for _, end in hours):
             doubt = "no departure repeats, so all are on the first day. For daily ones, give 24."
             sheet.warn(listed[0][0], "period_h", doubt)
     return [
@@ -169,6 +177,9 @@ def _check_rates(sheet: Sheet, mode: Ints, rates: Sheet) -> None:
             )
     for own, rate in (("cost_per_t", "cost_per_tkm"), ("co2_kg_per_t", "co2_kg_per_tkm")):
         free = known & timed & np.isnan(km) & np.isnan(sheet[own]) & (rates[rate][mode] > 0)
+        if own == "cost_per_t":  # A link may be priced in another way.
+            for charge in filter(sheet.gives, ("cost_min", "cost_fixed", "cost_per_unit")):
+                free &= np.isnan(sheet[charge])
         for row in _rows(free):
             if sheet.is_sound(row, "distance_km", own):
                 sheet.warn(

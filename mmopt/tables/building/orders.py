@@ -10,7 +10,8 @@ from mmopt.problem.fuzzy import Trapezoid
 from mmopt.problem.network import NO_DEADLINE, Network
 from mmopt.problem.order import Order, Window
 from mmopt.tables.building.references import Register, resolved, resolved_lists
-from mmopt.tables.faults import quoted
+from mmopt.tables.faults import listed, quoted
+from mmopt.tables.names import folded, nearest
 from mmopt.tables.parsing.sheet import Sheet
 from mmopt.tables.schema import DEMAND_CORNERS
 
@@ -26,6 +27,17 @@ def build_orders(sheet: Sheet, nodes: Register | None, modes: Register | None) -
     resolved(nodes, sheet, "origin")
     resolved(nodes, sheet, "destination")
     registers = {"modes": modes, "avoid": nodes, "via": nodes}
+    if modes and _names_no_mode(sheet, modes):
+        first = next(row for row, names in enumerate(sheet["modes"]) if names)
+        sheet.warn(
+            first,
+            "modes",
+            f"the column is not read, since it has {quoted(';'.join(sheet['modes'][first]))} and "
+            f"nothing from {modes.label}. To limit an order's modes, list some of "
+            f"{listed([*map(quoted, modes.ids)])}.",
+        )
+        for row in range(len(sheet)):
+            sheet.fill(row, "modes", None)
     lists = {name: resolved_lists(register, sheet, name) for name, register in registers.items()}
     orders = []
     for row, record in enumerate(sheet.records()):
@@ -42,6 +54,14 @@ def build_orders(sheet: Sheet, nodes: Register | None, modes: Register | None) -
                     named = (word for word in re.findall(r"\w+", fault) if word in sheet.fields)
                     sheet.reject(row, next(named, None), fault)
     return tuple(orders)
+
+
+def _names_no_mode(sheet: Sheet, modes: Register) -> bool:
+    """Whether the column "modes" is a namesake of ours, with nothing in it like a mode's name."""
+    names = {name for cell in sheet["modes"] for name in cell or ()}
+    words = {folded(word) for name in names for word in (name, *re.findall(r"\w+", name))}
+    known = [folded(mode) for mode in modes.ids]
+    return bool(words) and not any(nearest(word, known) for word in words)
 
 
 def require_deadlines(sheet: Sheet, network: Network, orders: tuple[Order, ...]) -> None:

@@ -70,18 +70,33 @@ class Register:
 
 
 def resolved_lists(register: Register | None, sheet: Sheet, column: str) -> list[tuple[str, ...]]:
-    """Each cell's list of ids, in their own table's spelling."""
-    lists = [listed or () for listed in sheet[column]]
-    for row, listed in enumerate(lists if register else ()):
-        assert register is not None
-        if unknown := [name for name in listed if register.find(name) < 0]:
-            parts = re.split(r"[,\s]+", unknown[0])
-            is_list = all(register.find(part) >= 0 for part in parts)
-            remedy = f"Write {quoted(';'.join(parts))}." if is_list else register.remedy(unknown[0])
-            sheet.reject(row, column, f"{quoted(unknown[0])} is not in {register.label}. {remedy}")
-        else:
-            lists[row] = tuple(register.ids[register.find(name)] for name in listed)
+    """Each cell's list of ids, in their own table's spelling. A faulty list is left empty."""
+    lists: list[tuple[str, ...]] = [listed or () for listed in sheet[column]]
+    if register is None or not any(lists):
+        return lists
+    is_foreign = not any(register.find(name) >= 0 for listed in lists for name in listed)
+    otherwise = ' If the column means something else, call it "note".' if is_foreign else ""
+    remedies: dict[str, str] = {}
+    for row, listed in enumerate(lists):
+        if len(listed) > 1 and register.find(whole := ";".join(listed)) >= 0:
+            listed = (whole,)
+        if (name := next((each for each in listed if register.find(each) < 0), None)) is None:
+            lists[row] = tuple(register.ids[register.find(each)] for each in listed)
+            continue
+        if name not in remedies and len(remedies) < REPEATS_SHOWN:
+            remedies[name] = _as_list(register, name) or register.remedy(name) + otherwise
+        fault = f"{quoted(name)} is not in {register.label}. {remedies.get(name, '')}"
+        sheet.reject(row, column, fault)
+        lists[row] = ()
     return lists
+
+
+def _as_list(register: Register, text: str) -> str | None:
+    """The remedy for ids with another separator between them."""
+    for separator in (r"\s*[,，、/|+>]\s*", r"[,\s]+"):
+        if all(register.find(part) >= 0 for part in re.split(separator, text)):
+            return f"Write {quoted(re.sub(separator, ';', text))}."
+    return None
 
 
 def resolved(register: Register | None, sheet: Sheet, column: str) -> list[str]:

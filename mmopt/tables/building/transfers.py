@@ -7,6 +7,7 @@ from mmopt.problem.transfers import END, START, TransferRule, directions
 from mmopt.tables.building.references import Register, resolved
 from mmopt.tables.faults import quoted
 from mmopt.tables.limits import MAX_TRANSFER_TERMS
+from mmopt.tables.names import folded
 from mmopt.tables.parsing.sheet import Sheet
 
 _Change = tuple[str | None, str, str]
@@ -33,10 +34,24 @@ def build_transfers(
     return rules
 
 
+class _ModesOrEnd(Register):
+    """The modes, and the word that stands in one column for the origin or the destination."""
+
+    def __init__(self, modes: Register, end: str) -> None:
+        super().__init__([end, *modes.ids], modes.label, lenient=True)
+        self._modes = modes
+
+    def remedy(self, name: str) -> str:
+        word = folded(name).strip("()[]<>")
+        if word in ("start", "origin", "loading"):
+            return f'For loading, write "{START}" in from_mode and the mode in to_mode.'
+        if word in ("end", "destination", "unloading"):
+            return f'For unloading, write the mode in from_mode and "{END}" in to_mode.'
+        return self._modes.remedy(name)
+
+
 def _modes(sheet: Sheet, column: str, end: str, modes: Register | None) -> list[str]:
-    """A column's modes, among which `end` stands for the origin or the destination."""
-    known = modes and Register([end, *modes.ids], modes.label, lenient=True)
-    return resolved(known, sheet, column)
+    return resolved(modes and _ModesOrEnd(modes, end), sheet, column)
 
 
 def check_transfer_size(rules: tuple[TransferRule, ...], modes: int) -> str | None:

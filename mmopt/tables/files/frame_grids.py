@@ -53,6 +53,15 @@ def _cells(values: "pd.Series[Any]") -> list[Cell]:
 
 
 def _cell(value: object) -> Cell:
+    if isinstance(value, set | frozenset):
+        value = sorted(value, key=str)
     if isinstance(value, list | tuple | np.ndarray):
-        return ";".join(str(_cell(each)) for each in value)
+        return ";".join(map(_entry, value))
     return as_cell(value.item() if isinstance(value, np.generic) else value)
+
+
+def _entry(value: object) -> str:
+    """An entry of a list. A pair is a span."""
+    if isinstance(value, list | tuple | np.ndarray) and len(value) == 2:
+        return f"{_cell(value[0])} to {_cell(value[1])}"
+    return str(_cell(value))

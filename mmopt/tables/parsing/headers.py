@@ -7,6 +7,7 @@ from mmopt.problem.errors import InputError
 from mmopt.tables.faults import Faults, quoted
 from mmopt.tables.grid import Cell, Grid, column_letter, is_blank
 from mmopt.tables.names import Fit, is_note, key_of, match_column, nearest
+from mmopt.tables.parsing.namesakes import why_not_ours
 from mmopt.tables.parsing.notation import Notation, unit_name
 from mmopt.tables.parsing.odd_rows import (
     check_row_widths,
@@ -41,7 +42,7 @@ Recognise = Callable[[str], Heading | None]
 
 def plain_heading(table: Table, header: str) -> Heading | None:
     match = match_column(table, key_of(header))
-    return Heading(*match) if match else None
+    return Heading(*match) if match and match.is_sure else None
 
 
 def find_header_row(grid: Grid, table: Table) -> int:
@@ -75,6 +76,11 @@ def find_body(
     if fillers := filler_rows(grid, header_row, columns, cells, faults):
         rows = [row for row in rows if row - start not in fillers]
         cells = {at: [column[row - start] for row in rows] for at, column in cells.items()}
+    for at in list(columns):
+        if reason := why_not_ours(columns[at], cells[at]):
+            header = quoted(grid.columns[at][header_row])
+            faults.warnings.add(f"{grid.label}, column {header} is not read, since {reason}")
+            del columns[at], headings[at]
 
     kinds = (Kind.NUMBER, Kind.HOURS)
     numeric = {at: column for at, column in columns.items() if column.kind in kinds}
@@ -143,7 +149,8 @@ def _warn_unread(
         )
         return
     names = {key_of(column.name): column.name for column in table.columns}
-    close = nearest(key_of(header), names)
+    match = match_column(table, key_of(header))
+    close = key_of(match.column.name) if match else nearest(key_of(header), names)
     faults.warnings.add(
         f"{grid.label}, column {quoted(header)} is not a column of {table.name}, so it is not read."
         + (f' Did you mean "{names[close]}"?' if close else "")

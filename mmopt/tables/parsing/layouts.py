@@ -89,16 +89,17 @@ def _check_columns(
 
 def _wide_heading(modes: Iterable[str], header: str) -> Heading | None:
     """A header such as road_km, Capacity rail (t) or just Air; or a column for all modes."""
-    if shared := plain_heading(LINKS, header):
+    shared = plain_heading(LINKS, header)
+    if shared and shared.column.common:
         return shared
     key = key_of(header)
     for mode in sorted(modes, key=len, reverse=True):
         if key == (own := key_of(mode)) != "":
             return Heading(LINKS["distance_km"], Fit.NO_UNIT, mode)
-        match = match_column(LINKS, key.replace(own, "", 1)) if own else None
-        if match and not match.column.required:
+        match = match_column(LINKS, key.replace(own, "", 1)) if own and own in key else None
+        if match and match.is_sure and not match.column.required:
             return Heading(*match, mode)
-    return None
+    return shared
 
 
 def _check_wide_modes(

@@ -3,10 +3,10 @@
 import math
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import cached_property
 
-from mmopt.problem.timetable import Span
+from mmopt.problem.timetable import Span, spans_text
 from mmopt.tables.faults import CellError
 from mmopt.tables.grid import Cell, joined_text
 from mmopt.tables.names import key_of
@@ -21,10 +21,17 @@ _QUANTITY = re.compile(
     r"[$€£¥]? ?(?P<sign>[+-]?)(?P<digits>[.,]?\d(?:[\d.,'’ ]*\d)?\.?)(?P<power>e[+-]?\d{1,3})?"
     r" ?(?P<unit>\D*)"
 )
-_UNTIL = re.compile(r"(?<=[\dm.])(?:-|\s*(?:[–—~]|to|至)\s*|\s+-\s+)(?=\d)")
+_UNTIL = re.compile(r"(?<=[\dm.])(?:-\s*|\s*(?:[‐–—~]|to|至)\s*|\s+-\s+)(?=\d)")
+_BETWEEN_SPANS = re.compile(r"(~[\d.:]+),(?=[\d.:]+~)")
+_WHOLE_HOUR = re.compile(r"^\d{1,2}(?= ?[ap]\.?m\.?$)")
 _MONTH = "(jan|feb|m.r|apr|ma[iy]|ju[nl]|aug|sep|o[ck]t|nov|de[cz])[a-z]*"
 _DATE = re.compile(
-    rf"\d+([-/.])\d+\1\d+([ t][\d:]+)?|\d+\W+{_MONTH}(\W+\d+)?|{_MONTH}\W+\d+|\d+月\d+日"
+    rf"\d+([-/.])\d+\1\d+([ t][\d:]+)?|\d+\W+{_MONTH}(\W+\d+)?|{_MONTH}\W+\d+"
+    r"|(\d+年)?\d+月\d+日|(?!24/7$)\d\d?/\d\d?|\d\d?\.\d\d?\."
+)
+DATE_REMEDY = (
+    "A spreadsheet turns a span such as 8-17 into one: write it as 08:00-17:00 or 8 to 17, or "
+    "format the column as text."
 )
 _EITHER = re.compile(r"[1-9]\d{0,2}([.,])\d{3}")
 _WRITTEN_WITH = {
@@ -95,25 +102,24 @@ class Notation:
 
     def spans(self, text: str) -> tuple[Span, ...]:
         """The spans of the clock in a cell, in order. A single hour is a span with no length."""
-        if _DATE.fullmatch(text := _plain(text).rstrip(",;")):
-            raise CellError(
-                "is a date. A spreadsheet turns a span such as 8-17 into one: write it as "
-                "08:00-17:00 or 8 to 17, or format the column as text."
-            )
+        if is_date(text):
+            raise CellError(f"is a date. {DATE_REMEDY}")
+        text = _BETWEEN_SPANS.sub(r"\1 ", _UNTIL.sub("~", _plain(text).rstrip(",;")))
         spans = set()
-        for word in re.split(r"[;,]?\s+(?![ap]\.?m)|[;、]|(?<=:\d\d),", _UNTIL.sub("~", text)):
+        for word in re.split(r"[;,]?\s+(?![ap]\.?m)|[;、]|(?<=:\d\d),", text):
             start, _, end = word.partition("~")
             span = (self._hour(start), self._hour(end if "~" in word else start))
             if span[1] < span[0]:
+                end_h = span[1] + 24 * math.ceil((span[0] - span[1]) / 24)
                 raise CellError(
-                    f"has a span that ends before it starts. The clock does not restart at "
-                    f"midnight: for a night, write {span[0]:g}-{span[1] + 24:g}."
+                    "has a span that ends before it starts. The clock does not restart at "
+                    f"midnight: for a night, write {span[0]:g} to {end_h:g}."
                 )
             spans.add(span)
         return tuple(sorted(spans))
 
     def _hour(self, word: str) -> float:
-        if (hour := _clock_hours(word)) is not None:
+        if (hour := _clock_hours(_WHOLE_HOUR.sub(r"\g<0>:00", word))) is not None:
             return hour
         _refuse_dotted_clock(word)
         if word.count(",") == 1 and self.is_decimal(","):
@@ -137,6 +143,22 @@ class Notation:
                 f'--decimal "{other}" for the second.'
             )
         return mark if is_decimal else other
+
+
+def is_date(text: str) -> bool:
+    return _DATE.fullmatch(_plain(text).rstrip(",;")) is not None
+
+
+def is_date_serial(cell: Cell) -> bool:
+    """Whether a cell may be a date of our times, as the count of days that a spreadsheet stores."""
+    return re.fullmatch(r"[345]\d{4}(\.0)?", str(cell)) is not None
+
+
+def hours_text(spans: Sequence[Span], *, is_gate: bool = False) -> str:
+    """Spans as a cell that reads back the same, and that no spreadsheet takes for a date."""
+    if is_gate and all(start == end for start, end in spans):
+        return " ".join(f"{hour} to {hour}" for hour in spans_text(spans).split())
+    return spans_text(spans).replace("-", " to " if len(spans) == 1 else "-")
 
 
 def _plain(text: str) -> str:

@@ -86,12 +86,15 @@ def with_rows_split(
 
 
 def check_row_widths(page: Page, columns: Mapping[int, Column], faults: Faults) -> None:
-    """Refuse a text row with more cells than the header, if a split number may be the cause."""
+    """Refuse a text row with more cells than the header, if a split number or list may be why."""
     grid, widths = page.grid, page.grid.row_widths
     if not widths or max(widths) <= (width := widths[page.header_row]):
         return
     all_alike = len(set(widths[page.header_row + 1 :]) - {0}) == 1
     last = columns[width - 1].kind if width - 1 in columns else None
+    has_lists = grid.separator == ";" and any(
+        each.kind is Kind.IDS or each.name == "hours" for each in columns.values()
+    )
     for row in range(page.header_row + 1, grid.height):
         if widths[row] <= width:
             continue
@@ -104,7 +107,8 @@ def check_row_widths(page: Page, columns: Mapping[int, Column], faults: Faults) 
             is_harmless = all_alike  # Every row ends in a separator.
         else:  # A note, unless it was pushed out of the last column.
             is_harmless = last is Kind.NUMBER or (last is Kind.YES_NO and cells[width - 1] != "")
-        if spills or (may_be_split and not is_harmless):
+        is_shifted = has_lists and not (all_alike and all(map(is_blank, cells[width:])))
+        if spills or is_shifted or (may_be_split and not is_harmless):
             faults.errors.add_at(
                 grid.place(row),
                 f"the row has {widths[row]} cells and the header has {width}. Put quotation marks "

@@ -81,6 +81,17 @@ class Sheet:
     def label(self) -> str:
         return self.page.grid.label
 
+    def gives(self, name: str) -> bool:
+        """Whether a column has any value. Asking costs nothing if the table does not have it."""
+        values = self._values.get(name, ())
+        return not np.isnan(values).all() if isinstance(values, np.ndarray) else any(values)
+
+    def source_of(self, row: int, name: str) -> tuple[int, int]:
+        """What entries share if one cell of the grid gave them their value."""
+        if name in self.fields:
+            return self.rows[row], self.fields[name].position_of(row)
+        return row, -1
+
     def records(self) -> Iterator[dict[str, Any]]:
         """Each row's values by column name, without its blank cells."""
         columns = [self[name] for name in self.fields]

@@ -4,7 +4,15 @@ Each check is a function of a `Reading`, and warns at the cell or row to mend. I
 what an earlier check has explained, so that one cause is one message.
 """
 
-from mmopt.tables.building.effects import modes, routes, transfers, windows
+from mmopt.tables.building.effects import (
+    lateness,
+    modes,
+    routes,
+    tariffs,
+    terminals,
+    transfers,
+    windows,
+)
 from mmopt.tables.building.effects.reading import Reading
 
 _CHECKS = (
@@ -17,6 +25,13 @@ _CHECKS = (
     windows.never_reached,
     windows.without_prices,
     windows.prices_without_use,
+    lateness.doubtful_due_times,
+    tariffs.cutoffs_without_departures,
+    tariffs.shares_of_no_value,
+    tariffs.values_without_shares,
+    tariffs.caps_without_emissions,
+    terminals.gates_without_handling,
+    terminals.storage_without_waiting,
     routes.too_early,
 )
 

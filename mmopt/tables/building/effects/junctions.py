@@ -24,6 +24,16 @@ def modes_meet(reading: Reading, node: int, before: int, after: int) -> bool:
     return before in mode[reading.arriving[node]] and after in mode[reading.leaving[node]]
 
 
+def changes_vehicle(reading: Reading, node: int, mode: int) -> bool:
+    """Whether goods can come by one of a mode's vehicles and go on by another, or by none."""
+    links = reading.model.network.links
+    into, out = reading.arriving[node], reading.leaving[node]
+    into, out = into[links.mode[into] == mode], out[links.mode[out] == mode]
+    ways_in = set(zip(links.vehicle[into].tolist(), links.tail[into].tolist(), strict=True))
+    ways_out = set(zip(links.vehicle[out].tolist(), links.head[out].tolist(), strict=True))
+    return any(one != other and start != end for one, start in ways_in for other, end in ways_out)
+
+
 def passed_twice(reading: Reading, node: int, before: int, after: int) -> list[int]:
     """The nodes that every route with this change would visit both before and after it."""
     way_in = _forced_way(reading, node, before, forwards=False)
@@ -47,5 +57,5 @@ def _forced_way(reading: Reading, node: int, mode: int, *, forwards: bool) -> li
         if way[-1] in ends:
             break
         changes = reading.changes_at(way[-1]) if forwards else reading.changes_at(way[-1]).T
-        modes = {each for _, by in open_steps for each in changes[by].nonzero()[0].tolist()}
+        modes = {each for _, by in open_steps for each in (by, *changes[by].nonzero()[0].tolist())}
     return way[1:]

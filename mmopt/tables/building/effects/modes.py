@@ -11,6 +11,8 @@ _REPLACED_BY = {
     "cost_per_tkm": "cost_per_t",
     "co2_kg_per_tkm": "co2_kg_per_t",
     "time_cv": "time_sd_h",
+    "unit_t": "unit_t",
+    "cost_per_unit_km": "cost_per_unit",
 }
 
 
@@ -33,7 +35,7 @@ def with_replaced_rates(reading: Reading) -> None:
     uses = {
         rate: np.bincount(rows.mode[np.isnan(getattr(rows, own))], minlength=len(sheet))
         for rate, own in _REPLACED_BY.items()
-        if not np.isnan(getattr(rows, own)).all()
+        if sheet.gives(rate) and not np.isnan(getattr(rows, own)).all()
     }
     for mode in sorted(set(range(len(sheet))) - reading.explained_modes):
         if idle := [rate for rate in uses if sheet[rate][mode] > 0 and not uses[rate][mode]]:

@@ -80,8 +80,16 @@ class Reading:
     def leaving(self) -> LinksByNode:
         return LinksByNode(self.model.network.links.tail, len(self.nodes))
 
+    @cached_property
+    def may_wait_at(self) -> Bools:
+        """By node: whether it has a gate or a departure to wait for."""
+        network, waits = self.model.network, np.zeros(len(self.nodes), dtype=bool)
+        waits[network.links.tail[network.links.timetabled]] = True
+        waits[list(network.gates)] = True
+        return waits
+
     def changes_at(self, node: int) -> Bools:
-        """Which mode may follow which at a node."""
+        """Which transfers a node allows. A mode's own cell is for a change of vehicle."""
         transfers, count = self.model.network.transfers, len(self.modes)
         allowed: Bools = transfers.allowed[transfers.tariff[node], :count, :count]
         return allowed

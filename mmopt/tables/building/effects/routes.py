@@ -5,6 +5,7 @@ from contextlib import suppress
 
 import numpy as np
 
+from mmopt.problem.links import NO_VEHICLE
 from mmopt.problem.numeric import at_most
 from mmopt.tables.building.effects.reading import Reading
 from mmopt.tables.building.effects.searches import OutOfWorkError, Searches
@@ -19,10 +20,10 @@ def against_one_way_links(reading: Reading) -> None:
     links, sheet = reading.model.network.links, reading.link_sheets[0]
     if any(each is not None for sheet in reading.link_sheets for each in sheet["two_way"]):
         return
-    count, is_free = len(reading.nodes), ~links.timetabled
+    count, is_free = len(reading.nodes), ~links.timetabled & (links.vehicle == NO_VEHICLE)
     forth = (links.mode * count + links.tail) * count + links.head
     back = (links.mode * count + links.head) * count + links.tail
-    # A timetabled service is listed for each direction even in a list that is meant both ways.
+    # A service is listed for each direction even in a list that is meant both ways.
     if not is_free.any() or np.isin(back[is_free], forth[is_free]).any():
         return
     searches = Searches(reading)

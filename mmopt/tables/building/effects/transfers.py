@@ -2,8 +2,14 @@
 
 from itertools import permutations
 
-from mmopt.problem.transfers import ENDS, TransferRule
-from mmopt.tables.building.effects.junctions import meeting_nodes, modes_meet, passed_twice
+from mmopt.problem.links import NO_VEHICLE
+from mmopt.problem.transfers import END, ENDS, START, TransferRule
+from mmopt.tables.building.effects.junctions import (
+    changes_vehicle,
+    meeting_nodes,
+    modes_meet,
+    passed_twice,
+)
 from mmopt.tables.building.effects.reading import Reading
 from mmopt.tables.faults import listed, quoted
 from mmopt.tables.schema import TRANSFERS
@@ -17,7 +23,8 @@ def missing(reading: Reading) -> None:
     network = reading.model.network
     if TRANSFERS.name in reading.explained_tables:
         return
-    ruled = {name for rule in network.transfer_rules for name in (rule.from_mode, rule.to_mode)}
+    pairs = ({rule.from_mode, rule.to_mode} for rule in network.transfer_rules)
+    ruled = {name for pair in pairs if len(pair - {START, END}) == 2 for name in pair}
     used = [name for name, mode in reading.modes.items() if mode not in reading.explained_modes]
     examples: dict[str, str] = {}
     for pair in permutations(used[:_MODES_COMPARED], 2):
@@ -33,8 +40,9 @@ def missing(reading: Reading) -> None:
     example = next(iter(examples.values()))
     if sheet := reading.sheets.get(TRANSFERS):
         reading.faults.effects.add(
-            f"{sheet.label} has no row for {listed([*map(quoted, examples)], 'or')}, so no route "
-            f"can change from {example}, say. Add a row; a capacity_t of 0 forbids the change."
+            f"{sheet.label} has no row for {listed([*map(quoted, examples)], 'or')} with another "
+            f"mode, so no route can change from {example}, say. Add a row; a capacity_t of 0 "
+            "forbids the change."
         )
     else:
         reading.faults.effects.add(
@@ -46,13 +54,16 @@ def missing(reading: Reading) -> None:
 def unusable(reading: Reading) -> None:
     for row, (rule, changes) in enumerate(reading.rules_with_directions):
         # A ban that is not needed still holds.
-        if (
-            rule.capacity_t == 0
-            or ENDS in changes[0]
-            or reading.explained_modes.intersection(changes[0])
-        ):
+        if rule.capacity_t == 0 or reading.explained_modes.intersection(changes[0]):
             continue
-        if doubt := _why_unusable(reading, rule, changes):
+        before, after = changes[0]
+        if ENDS in (before, after):
+            doubt = _why_never_at_an_end(reading, rule, changes)
+        elif before == after:
+            doubt = _why_no_change_of_vehicle(reading, rule, before)
+        else:
+            doubt = _why_unusable(reading, rule, changes)
+        if doubt:
             reading.sheets[TRANSFERS].warn_of_effect(row, None, doubt)
 
 
@@ -73,7 +84,8 @@ def _why_unusable(reading: Reading, rule: TransferRule, changes: list[_Change]) 
     elif (own := reading.nodes[rule.node]) in reading.ends_of_every_order:
         return (
             f"{words} is never made, since every order starts or ends at {quoted(rule.node)}. To "
-            "charge for loading there, add it to the links' cost_per_t and time_h."
+            f'charge for loading there, write "{START}" in from_mode; for unloading, "{END}" in '
+            "to_mode."
         )
     else:
         spots = ((own, *change) for change in changes if modes_meet(reading, own, *change))
@@ -94,6 +106,53 @@ def _why_unusable(reading: Reading, rule: TransferRule, changes: list[_Change]) 
     return doubt or (
         f"{words} is never made, since their links do not join in that order {where}. Check the "
         "links and two_way, or delete the row."
+    )
+
+
+def _why_never_at_an_end(
+    reading: Reading, rule: TransferRule, changes: list[_Change]
+) -> str | None:
+    """For a rule of loading or unloading, or of both."""
+    links, doubts = reading.model.network.links, []
+    for before, after in changes:
+        loads, mode = before == ENDS, max(before, after)
+        ends = reading.origins if loads else reading.destinations
+        if rule.node is not None:
+            ends = ends & {reading.nodes[rule.node]}
+        at = reading.leaving if loads else reading.arriving
+        if any(mode in links.mode[at[node]] for node in ends):
+            return None
+        if not ends:
+            doubts.append(f"no order {'starts' if loads else 'ends'} at {quoted(rule.node)}")
+        else:
+            end = quoted(rule.node) if rule.node else "an origin" if loads else "a destination"
+            name = quoted(reading.model.network.mode_names[mode])
+            doubts.append(f"no link by {name} {'leaves' if loads else 'reaches'} {end}")
+    handling = listed(["loading" if before == ENDS else "unloading" for before, _ in changes], "or")
+    return (
+        f"this {handling} never takes place, since {listed(doubts)}. For a change on the way, name "
+        "both modes; or else delete the row."
+    )
+
+
+def _why_no_change_of_vehicle(reading: Reading, rule: TransferRule, mode: int) -> str | None:
+    links = reading.model.network.links
+    words = f"the change of vehicle within {quoted(rule.from_mode)} is never made"
+    if (links.vehicle[links.mode == mode] == NO_VEHICLE).all():
+        return (
+            f"{words}, since none of its links has a vehicle, and goods go through unhandled. Name "
+            "the vehicles in links, or delete the row."
+        )
+    nodes = meeting_nodes(reading, mode, mode) if rule.node is None else [reading.nodes[rule.node]]
+    if any(
+        node not in reading.ends_of_every_order and changes_vehicle(reading, node, mode)
+        for node in nodes
+    ):
+        return None
+    where = f"at {quoted(rule.node)}" if rule.node else "anywhere"
+    return (
+        f"{words}, since no two of its vehicles connect {where} on an order's way. Check the "
+        "links' vehicles, or delete the row."
     )
 
 

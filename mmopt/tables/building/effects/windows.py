@@ -3,7 +3,10 @@
 import math
 from collections.abc import Callable, Iterable, Iterator
 
+import numpy as np
+
 from mmopt.problem.order import Order, Window
+from mmopt.tables.building.effects.lateness import minds_lateness
 from mmopt.tables.building.effects.reading import Reading
 from mmopt.tables.faults import listed, quoted
 from mmopt.tables.schema import ORDERS, WINDOWS
@@ -53,12 +56,20 @@ def never_reached(reading: Reading) -> None:
 def without_prices(reading: Reading) -> None:
     scope, everyone = _Scope(reading), _orders(reading, lambda _: True)
     mind_early = _orders(reading, lambda order: order.waits or order.storage_cost_per_t_h > 0)
-    mind_late = _orders(reading, lambda order: order.late_cost_per_t_h > 0)
+    mind_late = _orders(reading, minds_lateness)
     for row, window in enumerate(reading.model.windows):
         free = {}
         if window.open_h > 0 and not scope.applies(window, mind_early):
             free["open_h"] = (f"before {window.open_h:g} h", "storage_cost_per_t_h")
-        if window.close_h < math.inf and not scope.applies(window, mind_late):
+        if window.close_h < math.inf and _is_replaced(scope, window, everyone):
+            if window.order is None:  # An order's own row is told of at its late_after_h.
+                reading.sheets[WINDOWS].warn_of_effect(
+                    row,
+                    "close_h",
+                    f"{quoted(window.close_h)} has no effect, since every order that comes to "
+                    f"{quoted(window.node)} has a late_after_h. Clear the one or the other.",
+                )
+        elif window.close_h < math.inf and not scope.applies(window, mind_late):
             free["close_h"] = (f"after {window.close_h:g} h", "late_cost_per_t_h")
         if free and scope.applies(window, everyone):
             times, prices = zip(*free.values(), strict=True)
@@ -70,6 +81,15 @@ def without_prices(reading: Reading) -> None:
                 f"{listed(prices, 'and a')}. "
                 "Give it that in orders, or earliest_h and deadline_h for hard limits.",
             )
+
+
+def _is_replaced(scope: _Scope, window: Window, everyone: dict[str, Order]) -> bool:
+    """Whether each order that can meet the window closes it at a time of its own."""
+    return scope.applies(window, everyone) and all(
+        order.destination == window.node and order.late_after_h < math.inf
+        for order in scope.orders(window, everyone)
+        if order.origin != window.node
+    )
 
 
 def prices_without_use(reading: Reading) -> None:
@@ -89,17 +109,35 @@ def prices_without_use(reading: Reading) -> None:
             order.waits and order.earliest_h > order.release_h for order in orders.values()
         )
 
-    late = _orders(reading, lambda order: order.late_cost_per_t_h > 0)
-    if late and not is_met((each for each in model.windows if each.close_h < math.inf), late):
+    def can_be_late(orders: dict[str, Order]) -> bool:
+        return is_met((each for each in model.windows if each.close_h < math.inf), orders) or any(
+            order.late_after_h < math.inf for order in orders.values()
+        )
+
+    for column, late in (
+        ("late_cost_per_t_h", _orders(reading, lambda order: order.late_cost_per_t_h > 0)),
+        ("late_cost_per_h", _orders(reading, lambda order: order.late_cost_per_h > 0)),
+    ):
+        if late and not can_be_late(late):
+            _warn(
+                reading,
+                late,
+                column,
+                "is never charged, since no window closes for the order; deadline_h is a hard "
+                "limit. To allow lateness at this price, give the time as late_after_h.",
+            )
+    stored = _orders(reading, lambda order: order.storage_cost_per_t_h > 0)
+    at_own_price = reading.may_wait_at & np.isnan(model.network.nodes.storage_cost_per_t_h)
+    is_idle = bool(stored) and not can_be_early(stored) and not at_own_price.any()
+    if is_idle and reading.may_wait_at.any():
         _warn(
             reading,
-            late,
-            "late_cost_per_t_h",
-            "is never charged, since no window closes for the order; deadline_h is a hard limit. "
-            "To allow lateness at this price, give the time as close_h in a windows table.",
+            stored,
+            "storage_cost_per_t_h",
+            "is never charged, since each node where the order can wait has a price of its own. "
+            "Clear the one or the other.",
         )
-    stored = _orders(reading, lambda order: order.storage_cost_per_t_h > 0)
-    if stored and not can_be_early(stored) and not model.network.links.timetabled.any():
+    elif is_idle:
         _warn(
             reading,
             stored,

@@ -1,0 +1,62 @@
+"""Terms of links and of orders that lack their counterpart."""
+
+import math
+
+import numpy as np
+
+from mmopt.tables.building.effects.reading import Reading
+from mmopt.tables.faults import quoted
+from mmopt.tables.schema import ORDERS
+
+
+def cutoffs_without_departures(reading: Reading) -> None:
+    for sheet in (each for each in reading.link_sheets if each.gives("cutoff_h")):
+        departures, rows = sheet["departures_h"], np.flatnonzero(sheet["cutoff_h"] > 0).tolist()
+        # In a wide table, one cell may be for several modes.
+        cell = {row: sheet.source_of(row, "cutoff_h") for row in rows}
+        used = {cell[row] for row in rows if departures[row]}
+        for row in (row for row in rows if cell[row] not in used):
+            sheet.warn_of_effect(
+                row,
+                "cutoff_h",
+                f"the cut-off of {sheet['cutoff_h'][row]:g} h has no effect, since the link has no "
+                "timetable. Give departures_h, or clear the cell.",
+            )
+
+
+def shares_of_no_value(reading: Reading) -> None:
+    if any(order.value > 0 for order in reading.model.orders):
+        return
+    for sheet in (each for each in reading.link_sheets if each.gives("cost_per_value")):
+        for row in np.flatnonzero(sheet["cost_per_value"] > 0).tolist():
+            sheet.warn_of_effect(
+                row,
+                "cost_per_value",
+                f"{quoted(float(sheet['cost_per_value'][row]))} is never charged, since no order "
+                "has a value. Give the orders one, or clear the cell.",
+            )
+
+
+def values_without_shares(reading: Reading) -> None:
+    valued = [(row, order) for row, order in enumerate(reading.model.orders) if order.value > 0]
+    if valued and not reading.model.network.links.cost_per_value.any():
+        for row, order in valued:
+            reading.sheets[ORDERS].warn_of_effect(
+                row,
+                "value",
+                f"{quoted(order.value)} has no effect, since no link has a cost_per_value. Give "
+                'one, or call this column "note".',
+            )
+
+
+def caps_without_emissions(reading: Reading) -> None:
+    network, orders = reading.model.network, reading.model.orders
+    capped = [row for row, order in enumerate(orders) if order.max_co2_kg < math.inf]
+    if capped and not (network.links.co2_kg_per_t.any() or network.transfers.co2_kg_per_t.any()):
+        for row in capped:
+            reading.sheets[ORDERS].warn_of_effect(
+                row,
+                "max_co2_kg",
+                f"{quoted(orders[row].max_co2_kg)} limits nothing, since nothing emits CO2. Give "
+                "the modes a co2_kg_per_tkm, or clear the cell.",
+            )

@@ -1,0 +1,43 @@
+"""Columns that have an everyday word of ours as their header, and plainly hold something else.
+
+Such a column is passed over like any other that is not ours. One cell that could be an attempt at
+our meaning makes the column ours, and then every fault in it is an error.
+"""
+
+import re
+from collections.abc import Iterable
+
+from mmopt.tables.faults import CellError, quoted
+from mmopt.tables.grid import Cell
+from mmopt.tables.parsing.notation import Notation, is_date, is_date_serial
+from mmopt.tables.schema import Column
+
+
+def why_not_ours(column: Column, cells: Iterable[Cell]) -> str | None:
+    """The end of a sentence that says why a column is not read; None if it is to be."""
+    if column.name not in ("value", "hours"):
+        return None
+    texts = [str(cell) for cell in cells if cell != ""]
+    # A spreadsheet's errors and formulas hide what was meant.
+    if not texts or any(text.startswith(("#", "=")) for text in texts):
+        return None
+    if column.name == "value" and not any(re.search(r"\d", text) for text in texts):
+        return f"it has {quoted(texts[0])} and no number. For the goods' worth, give numbers."
+    if column.name == "hours" and not any(map(_may_be_gate_hours, set(texts))):
+        return (
+            f"it has {quoted(texts[0])} and no plain span of hours. For a gate's hours, write them "
+            "as 08:00-17:00; a blank is always open."
+        )
+    return None
+
+
+def _may_be_gate_hours(text: str) -> bool:
+    if is_date(text) or is_date_serial(text):
+        return True
+    if not re.search(r"\d.*(?:[-–—−~～至]|to).*\d", text, re.IGNORECASE):
+        return False
+    try:
+        Notation((), None, favours_point=True).spans(text)
+    except CellError:
+        return text[0].isdigit()  # A faulty span is ours; "Mon-Fri 8-17" is prose.
+    return True
