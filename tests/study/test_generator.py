@@ -54,3 +54,16 @@ def test_a_written_model_gives_the_same_answer(tmp_path):
 def test_bad_settings_are_named(given, message):
     with pytest.raises(mmopt.InputError, match=message):
         generate(**{"nodes": 10, **given})
+
+
+def test_a_week_of_vehicles_with_tariffs_reads_back_and_has_routes(tmp_path, recwarn):
+    model = generate(30, vehicles=60, tariffs=0.5, windows=0, orders=3)
+    rows = model.network.link_rows
+    assert len(set(rows.vehicle) - {""}) == 60
+    assert [bool(each) for each in rows.timetable] == (rows.mode > 0).tolist()
+    for column in (rows.cost_min, rows.cost_fixed, rows.cost_per_unit, rows.band_max_t):
+        assert (column > 0).any()
+    assert tables(mmopt.read(mmopt.write(model, tmp_path / "week"))) == tables(model)
+    assert not recwarn.list
+    for order in model.orders:
+        assert mmopt.solve(model, order=order.id, minimize="cost").status == "optimal"

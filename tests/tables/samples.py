@@ -3,6 +3,7 @@
 import csv
 import io
 import warnings
+from dataclasses import fields
 
 import numpy as np
 import openpyxl
@@ -66,7 +67,7 @@ def contents(model):
     network = model.network
     return {
         "modes": network.modes,
-        "nodes": [plain(getattr(network.nodes, name)) for name in ("ids", "names", "lat", "lon")],
+        "nodes": [plain(getattr(network.nodes, each.name)) for each in fields(network.nodes)],
         "links": {name: plain(values) for name, values in vars(network.link_rows).items()},
         "transfers": network.transfer_rules,
         "orders": model.orders,

@@ -62,7 +62,7 @@ def test_parallel_links_that_differ_are_kept(folder):
 def test_node_may_set_each_direction_of_a_two_way_rule(folder):
     rules = RULES + ",road,rail,yes,2,1\nB,road,rail,,3,\nB,rail,road,,4,\n"
     transfers = read_quietly(folder(transfers=rules)).network.transfers
-    assert transfers.time_h[transfers.tariff[1]].tolist() == [[0, 3], [4, 0]]
+    assert transfers.time_h[transfers.tariff[1], :2, :2].tolist() == [[0, 3], [4, 0]]
 
 
 FAULTS = [
@@ -91,7 +91,9 @@ FAULTS = [
     ("nodes", "node\nb\nA\nB\nC\nb\n", '"b" is also in row 2'),
     ("nodes", "node,lat,lon\nA,91,0\nB,,\nC,,\n", "Give degrees from -90 to 90"),
     ("nodes", "node,lat,lon\nA,,1\nB,,\nC,,\n", "has lon but no lat"),
-    ("transfers", RULES + ",rail,Rail,,,\n", "is also the from_mode"),
+    ("transfers", RULES + ",(end),rail,,,\n", 'and "(end)" in to_mode'),
+    ("transfers", RULES + ",rail,(start),,,\n", 'write "(start)" in from_mode'),
+    ("transfers", RULES + ",(start),(end),,,\n", "names no mode"),
     ("transfers", RULES + ",road,sea,,,\n", '"sea" is not in modes.csv'),
     ("transfers", RULES + "b,road,rail,,,\n", '"b" is not in any link. Did you mean "B"?'),
     ("transfers", RULES + ",road,rail,,1,2\n", "a spread of 2 h is more than the time_h of 1 h"),

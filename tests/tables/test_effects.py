@@ -84,7 +84,34 @@ TOLD = {
     "is above the header": {"transfers": "rail,road,no\nfrom_mode,to_mode,two_way\nroad,rail,no\n"},
     '"B 5 7" has no cells beside it': {"distance_road": ",C,D\nA,5,\nB 5 7\n"},
 }
+TOLD |= {
+    "the link has no timetable": {"links": "from,to,mode,km,cutoff_h\nA,B,road,5,2\nB,C,rail,5,\n"},
+    "no order has a value": {
+        "links": "from,to,mode,km,cost_per_value\nA,B,road,5,1%\nB,C,rail,5,\n"
+    },
+    "no link has a cost_per_value": {"orders": ORDER.format("value", 9)},
+    "nothing emits CO2": {"orders": ORDER.format("max_co2_kg", 9)},
+    "being late is free": {"orders": ORDER.format("late_after_h", 9)},
+    "give the time as late_after_h": {"orders": ORDER.format("late_cost_per_h", 9)},
+    "replaces the close_h of 7 h": {
+        "orders": ORDER.format("late_after_h,late_cost_per_h", "9,1"),
+        "windows": "node,close_h,order\nC,7,1\n",
+    },
+    "none of its links has a vehicle": {"transfers": RULES + ",road,rail,yes,\n,rail,rail,,\n"},
+    'no order starts at "B"': {"transfers": RULES + ",road,rail,yes,\nB,(start),rail,,\n"},
+    "no gate or departure to wait for": {"nodes": "node,storage_cost_per_t_h\nA,\nB,1\nC,\n"},
+    'the gate at "D" has no effect': {"nodes": "node,hours\nA,\nB,\nC,\nD,6-18\n"},
+    '"high" and no number': {"orders": ORDER.format("value", "high")},
+    "nothing from modes.csv": {"orders": ORDER.format("modes", "any")},
+    "no plain span of hours": {"nodes": "node,hours\nA,Mon-Fri 8-17\nB,24/7\nC,8\n"},
+    'Did you mean "unit_t"': {"modes": "mode,speed_kmh,unit\nroad,80,km\nrail,50,km\n"},
+}
 QUIET = {
+    "late for the whole order": {"orders": ORDER.format("late_after_h,late_cost_per_h", "9,1")},
+    "a gate fills the time": {
+        "nodes": "node,hours\nA,8-17\nB,\nC,\n",
+        "orders": ORDER.format("earliest_h,storage_cost_per_t_h", "9,1"),
+    },
     "notes and prose": {"notes on links": "a,b\n1,2\n", "LICENSE": "a\nb\n"},
     "one-way on purpose": {"links": TRIANGLE.format(",two_way", ",no")},
     "a ban": SEA

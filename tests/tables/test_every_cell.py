@@ -38,6 +38,21 @@ LAYOUTS = {
         "distance_rail": ",C\nB,90\n",
     },
 }
+LAYOUTS["freight"] = {
+    "modes": "mode,speed_kmh,unit_t,cost_per_unit_km\nroad,80,24,2\nrail,50,,\n",
+    "links": (
+        "from,to,mode,km,two_way,vehicle,departures_h,cutoff_h,cost_min,cost_fixed,unit_t,"
+        "cost_per_unit,cost_per_value,band_min_t,band_max_t\n"
+        "A,B,road,120,no,,,,,,,,,,\nB,C,rail,90,no,T1,26-30,1,9,8,20,50,1%,2,40\n"
+    ),
+    "transfers": "from_mode,to_mode,cost_fixed,time_h_per_t\nroad,rail,3,1\n(start),road,2,\n",
+    "orders": (
+        "origin,destination,demand_t,value,late_after_h,late_cost_per_h,modes,via,max_transfers\n"
+        "A,C,20,900,40,2,road;rail,B,1\n"
+    ),
+    "windows": None,
+    "nodes": "node,storage_cost_per_t_h,hours,period_h\nA,1,6-18,48\nB,2,,\nC,,,\n",
+}
 VALUES = ("", "7", "0.5", "A", "C", "rail", "other")
 
 

@@ -65,9 +65,9 @@ def test_frames_can_be_edited_without_touching_the_model():
     assert contents(model) == before
 
 
-def test_budgets_are_not_dropped_silently():
-    with pytest.warns(InputWarning, match="max_cost"):
-        to_frames(read("starter").override(max_cost=900))
+def test_budgets_come_back():
+    model = read("starter").override(max_cost=900)
+    assert from_frames(to_frames(model)).orders == model.orders
 
 
 def test_graph_has_weights_for_networkx(folder):

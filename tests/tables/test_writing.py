@@ -69,7 +69,8 @@ def test_template_explains_every_column(tmp_path):
     assert input_files(path) == [path]
     book = openpyxl.load_workbook(path)
     for name, table in TABLES.items():
-        for cell, column in zip(book[name][1], table.columns, strict=True):
+        common = [column for column in table.columns if column.common]
+        for cell, column in zip(book[name][1], common, strict=True):
             assert (cell.value, cell.comment.text.split("\n")[0]) == (column.name, column.meaning)
     assert book["links"].column_dimensions["A"].number_format == "@"
 
