@@ -130,11 +130,13 @@ def generate(
     network = Network(rates, Nodes(ids, ("",) * nodes, lat, lon), rows, rules)
     due_h = np.hypot(*places.T) / _WINDOW_PACE_KMH
     goods = _orders(network, due_h, orders, trade)
+    if vehicles:
+        goods = (_with_a_week(order, can_be_late=windows > 0) for order in goods)
     if tariffs:
         network = replace(network, link_rows=with_tariffs(rows, rates, tariffs, prices))
     return Model(
         network,
-        tuple(map(_with_a_week, goods) if vehicles else goods),
+        tuple(goods),
         _windows(ids, due_h, windows, hours),
         name=f"generated-{nodes}-{seed}",
     )
@@ -205,10 +207,14 @@ def _with_legs(rows: LinkRows, legs: Sequence[Leg]) -> LinkRows:
     )
 
 
-def _with_a_week(order: Order) -> Order:
+def _with_a_week(order: Order, *, can_be_late: bool) -> Order:
     """The order with the time, and the price of storage, at which waiting for a vehicle can pay."""
-    deadline_h = max(order.deadline_h, order.release_h + WEEK_H)
-    return replace(order, deadline_h=deadline_h, storage_cost_per_t_h=_YARD_COST_PER_T_H)
+    return replace(
+        order,
+        deadline_h=max(order.deadline_h, order.release_h + WEEK_H),
+        storage_cost_per_t_h=_YARD_COST_PER_T_H,
+        late_cost_per_t_h=order.late_cost_per_t_h if can_be_late else 0.0,
+    )
 
 
 def _timetables(chance: Floats, rng: np.random.Generator) -> tuple[Timetable | None, ...]:

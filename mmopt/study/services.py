@@ -73,7 +73,9 @@ def week_of_legs(
         tracks[mode[track]].setdefault(other, {})[one] = track
     lines_on, legs, count = np.zeros(len(km), dtype=int), list[Leg](), 0
     while count < vehicles:
-        first = offered[lines_on[offered].argmin()]
+        # Each mode has a line before any has two.
+        lacking = offered[~np.isin(mode[offered], mode[lines_on > 0])]
+        first = lacking[0] if len(lacking) else offered[lines_on[offered].argmin()]
         by, near = modes[mode[first]], tracks[mode[first]]
         practice = _PRACTICES[by.name]
         length = int(rng.integers(practice.most_legs // 2 + 1, practice.most_legs + 1))

@@ -57,7 +57,9 @@ def test_bad_settings_are_named(given, message):
 
 
 def test_a_week_of_vehicles_with_tariffs_reads_back_and_has_routes(tmp_path, recwarn):
-    model = generate(30, vehicles=60, tariffs=0.5, windows=0, orders=3)
+    model = generate(
+        30, modes=("road", "rail", "water"), vehicles=60, tariffs=0.5, windows=0, orders=3
+    )
     rows = model.network.link_rows
     assert len(set(rows.vehicle) - {""}) == 60
     assert [bool(each) for each in rows.timetable] == (rows.mode > 0).tolist()

@@ -3,6 +3,9 @@
 import datetime as dt
 
 import pytest
+import xlwt
+from odf import opendocument
+from odf import table as ods
 
 from mmopt.problem.numeric import is_constant
 from mmopt.tables import (
@@ -15,7 +18,7 @@ from mmopt.tables import (
     to_networkx,
     write,
 )
-from tests.tables.samples import contents, only_error, read_quietly, workbook
+from tests.tables.samples import CLEAN, contents, only_error, read_quietly, rows_of, workbook
 
 LINK = "from,to,mode,km,{}\nA,C,rail,5,{}\n"
 ORDER = "origin,destination,demand_t,{}\nA,C,5,{}\n"
@@ -67,6 +70,25 @@ def test_ways_to_write_a_span(folder, cell):
 @pytest.mark.parametrize("cell", ["17-Aug", "Aug-17", "8/17/2026", "2026-08-17", "17.08.", "46251"])
 def test_span_that_became_a_date(folder, cell):
     assert "08:00-17:00 or 8 to 17" in only_error(folder(nodes=GATE.format(cell)))
+
+
+def test_date_in_older_and_open_workbooks(tmp_path):
+    old, book = xlwt.Workbook(), opendocument.OpenDocumentSpreadsheet()
+    for name, content in (CLEAN | {"nodes": GATE.format("date")}).items():
+        sheet = old.add_sheet(name)
+        book.spreadsheet.addElement(page := ods.Table(name=name))
+        for row, cells in enumerate(rows_of(content)):
+            page.addElement(line := ods.TableRow())
+            for at, cell in enumerate(cells):
+                if cell == "date":
+                    sheet.write(row, at, dt.date(2026, 8, 17), xlwt.easyxf(num_format_str="D-MMM"))
+                    line.addElement(ods.TableCell(valuetype="date", datevalue="2026-08-17"))
+                else:
+                    sheet.write(row, at, cell or "")
+                    line.addElement(ods.TableCell(valuetype="string", stringvalue=str(cell or "")))
+    for saved, name in ((old, "plan.xls"), (book, "plan.ods")):
+        saved.save(str(tmp_path / name))
+        assert '"2026-08-17" is a date' in only_error(tmp_path / name)
 
 
 def test_date_in_a_workbook(tmp_path):
