@@ -43,7 +43,7 @@ LAYOUTS["freight"] = {
     "links": (
         "from,to,mode,km,two_way,vehicle,departures_h,cutoff_h,cost_min,cost_fixed,unit_t,"
         "cost_per_unit,cost_per_value,band_min_t,band_max_t\n"
-        "A,B,road,120,no,,,,,,,,,,\nB,C,rail,90,no,T1,26-30,1,9,8,20,50,1%,2,40\n"
+        "A,B,road,120,yes,,,,,,,,,,\nB,C,rail,90,,T1,26-30,1,9,8,20,50,1%,2,40\n"
     ),
     "transfers": "from_mode,to_mode,cost_fixed,time_h_per_t\nroad,rail,3,1\n(start),road,2,\n",
     "orders": (
