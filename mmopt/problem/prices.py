@@ -56,10 +56,13 @@ class Prices:
             per_tonne, links.time_h, links.co2_kg_per_t, links.time_sd_h, links.capacity_t
         )
 
-    def link_charges(self, chosen: Chosen) -> dict[str, Floats]:
-        """What the whole order pays on some links, by the kind of charge."""
+    def link_charges(self, chosen: Chosen, tonnes: float | None = None) -> dict[str, Floats]:
+        """What the whole order pays on some links, by the kind of charge.
+
+        With `tonnes`, what it pays if it turns out to weigh that much, in the units booked.
+        """
         links, order = self._network.links, self._order
-        carriage = order.tonnes * links.cost_per_t[chosen]
+        carriage = (order.tonnes if tonnes is None else tonnes) * links.cost_per_t[chosen]
         if not self._charges_per_order:
             return {"links": carriage}
         return {
@@ -111,11 +114,15 @@ class Prices:
             np.append(terms.capacity_t, np.inf),
         )
 
-    def handling_charges(self, cells: Ints) -> Floats:
-        """What the whole order pays for some handlings."""
-        terms = self._network.transfers
-        whole = self._order.tonnes * terms.cost_per_t.take(cells) + terms.cost_fixed.take(cells)
+    def handling_charges(self, cells: Ints, tonnes: float | None = None) -> Floats:
+        """What the whole order pays for some handlings, at its own weight or at `tonnes`."""
+        terms, tonnes = self._network.transfers, self._order.tonnes if tonnes is None else tonnes
+        whole = tonnes * terms.cost_per_t.take(cells) + terms.cost_fixed.take(cells)
         return np.asarray(whole * (cells >= 0))
+
+    def late_charge(self, tonnes: float) -> float:
+        """What the whole order pays for an hour late, if it weighs this much."""
+        return tonnes * self._order.late_cost_per_t_h + self._order.late_cost_per_h
 
     @cached_property
     def allowed_handlings(self) -> Bools:

@@ -21,7 +21,8 @@ _UNINTERRUPTED_CELLS = 10_000_000
 
 class Trips(NamedTuple):
     """By trip: cost, final clock, and whether it missed a link's last departure. Then by step:
-    how many trips were early and late for its window, and how many missed its planned departure.
+    how many trips were early and late for its window, and how many missed its planned departure;
+    and the hours late, summed over the trips that arrive.
     """
 
     cost: Floats
@@ -30,14 +31,21 @@ class Trips(NamedTuple):
     early: Ints
     late: Ints
     missed: Ints
+    late_h: Floats
 
 
 def draw_trips(route: Route, count: int, seed: int) -> Trips:
     times, rng = StepTimes.of(route), np.random.default_rng(seed)
     steps = len(times.travel_h)
-    tallies = np.zeros((3, steps), dtype=np.int64)
+    early, late, missed = np.zeros((3, steps), dtype=np.int64)
     trips = Trips(
-        np.full(count, fixed_cost(route)), np.empty(count), np.zeros(count, bool), *tallies
+        np.full(count, fixed_cost(route)),
+        np.empty(count),
+        np.zeros(count, bool),
+        early,
+        late,
+        missed,
+        np.zeros(steps),
     )
     planned_h = np.full((steps, 1), np.nan)
     planned_h[: len(route.links), 0] = np.array(route.choice.departures_h, dtype=float)
@@ -75,6 +83,8 @@ def _tally(clock: Clock, trips: Trips, block: slice) -> None:
         trips.early[step] += np.count_nonzero(clock.early_h[step] > slack(clock.opens[step, 0]))
     for step in np.flatnonzero(clock.closes < np.inf):
         trips.late[step] += np.count_nonzero(clock.late_h[step] > slack(clock.closes[step, 0]))
+    if trips.late.any():
+        trips.late_h[:] += clock.late_h.sum(axis=1, where=~clock.stranded.any(axis=0))
     if clock.has_timetable:
         trips.missed[:] += clock.missed.sum(axis=1)
         trips.stranded[block] = clock.stranded.any(axis=0)
