@@ -1,8 +1,11 @@
 """Monte Carlo simulation of a route under random times."""
 
+from dataclasses import astuple
+
 import numpy as np
 
 from mmopt.problem.errors import InputError
+from mmopt.problem.fuzzy import Trapezoid
 from mmopt.problem.numeric import at_most, slack
 from mmopt.problem.route import Route, steps_of
 from mmopt.results.estimates import Estimate, Summary
@@ -39,7 +42,9 @@ def simulate(
         stranded=Estimate.of_share(trips - len(cost), trips),
         cost=costs,
         time_h=Summary.of(hours, cvar_level) if len(cost) else None,
-        fuzzy_cost=order.demand.scaled(costs.mean.value / order.tonnes) if costs else None,
+        fuzzy_cost=_fuzzy_cost(route, costs.mean.value, drawn.late_h.sum() / len(cost))
+        if costs
+        else None,
         fuzzy_co2_kg=order.demand.scaled(route.co2_kg / order.tonnes),
         legs=_leg_risks(route, drawn),
         cost_samples=cost,
@@ -56,6 +61,20 @@ def _check(route: Route, trips: int, seed: int, cvar_level: float) -> None:
         raise InputError(f"The seed {seed} is negative. Give a whole number, 0 or more.")
     if not 0 < cvar_level < 1:
         raise InputError(f"A CVaR level of {cvar_level:g} is not between 0 and 1. Try 0.95.")
+
+
+def _fuzzy_cost(route: Route, mean_cost: float, mean_late_h: float) -> Trapezoid:
+    """The mean cost at each corner of the demand. Charges for the whole order do not scale."""
+    order, prices = route.problem.order, route.problem.prices
+    links, handlings = np.array(route.links), steps_of(route).handling[:, 0]
+
+    def charged(tonnes: float) -> float:
+        carriage = sum(each.sum() for each in prices.link_charges(links, tonnes).values())
+        handling = prices.handling_charges(handlings, tonnes).sum()
+        return float(carriage + handling + prices.late_charge(tonnes) * mean_late_h)
+
+    storage_per_t = max(mean_cost - charged(order.tonnes), 0.0) / order.tonnes
+    return Trapezoid(*(charged(t) + t * storage_per_t for t in astuple(order.demand)))
 
 
 def _leg_risks(route: Route, drawn: Trips) -> tuple[LegRisk, ...]:
