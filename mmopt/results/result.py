@@ -16,7 +16,7 @@ from mmopt.results.status import Status
 from mmopt.results.text.itinerary import itinerary, order_line
 from mmopt.results.text.page import PROVISIONAL, TOTALS, Printable, figures, paragraphs, status_line
 from mmopt.results.text.table import TextTable
-from mmopt.results.text.words import describe_route
+from mmopt.results.text.words import describe_route, list_vehicles
 from mmopt.results.trace import Trace
 from mmopt.tradeoff.objective import Triple
 from mmopt.tradeoff.payoff import PayoffTable
@@ -33,7 +33,10 @@ _ROUTE_COLUMNS = ["cost", "time_h", "co2_kg", "nodes", "modes"]
 def route_row(route: Route | None) -> dict[str, Any]:
     """A route's cells in a DataFrame; none if there is no route."""
     cells = (*route.totals, "-".join(route.nodes), " ".join(route.modes)) if route else ()
-    return dict(zip(_ROUTE_COLUMNS, cells, strict=False))
+    row = dict(zip(_ROUTE_COLUMNS, cells, strict=False))
+    if route and route.problem.network.has_vehicles:
+        row["vehicles"] = list_vehicles(route)
+    return row
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -106,7 +109,8 @@ class Result(Printable):
         """The routes as a DataFrame, one row each."""
         import pandas as pd
 
-        return pd.DataFrame(map(route_row, self.routes), columns=_ROUTE_COLUMNS)
+        columns = _ROUTE_COLUMNS + ["vehicles"] * self.problem.network.has_vehicles
+        return pd.DataFrame(map(route_row, self.routes), columns=columns)
 
 
 def describe_status(result: Result) -> str:

@@ -18,7 +18,7 @@ from mmopt.results.text.page import (
     paragraphs,
 )
 from mmopt.results.text.table import TextTable
-from mmopt.results.text.words import FEW_LEGS, describe_route
+from mmopt.results.text.words import FEW_LEGS, describe_carrier, describe_route
 
 
 @dataclass(frozen=True)
@@ -48,7 +48,8 @@ class Simulation(Printable):
     of `cost`, `time_h` and the samples. Those two are None if no trip arrives.
 
     Demand is not sampled. Costs are for its expected value; `fuzzy_cost` and `fuzzy_co2_kg` are
-    the mean cost and the CO2 at each of its four corners.
+    the mean cost and the CO2 at each of its four corners. Only what is charged by the tonne
+    differs between the corners: the times and the units booked stay as they are.
     """
 
     route: Route
@@ -121,15 +122,17 @@ def _body(run: Simulation) -> Iterator[RenderableType]:
 
     legs = [
         (
-            *(label(leg.from_node), label(leg.to_node), leg.mode, _chance(leg.within_window)),
+            *(label(leg.from_node), label(leg.to_node)),
+            "stay aboard" if planned.aboard else describe_carrier(leg.mode, planned.vehicle),
+            _chance(leg.within_window),
             *(f"{side.value:.4f}" if side else "" for side in (leg.early, leg.late)),
-            _chance(leg.missed_departure),
+            "" if planned.aboard else _chance(leg.missed_departure),
             "" if order.demand.is_crisp else f"{credibility(leg):.3f}",
         )
-        for leg in run.legs
+        for leg, planned in zip(run.legs, run.route.legs, strict=True)
         if len(run.legs) <= FEW_LEGS
         or leg.within_window
-        or leg.missed_departure
+        or (leg.missed_departure and not planned.aboard)
         or credibility(leg) < 1
     ]
     if any(any(row[3:]) for row in legs):

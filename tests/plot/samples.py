@@ -39,6 +39,53 @@ def ferry(names=("Tromsø", "广州", "Quay", "Town"), lon=(0, 1, 2, 3), **terms
     )
 
 
+def liner(**terms):
+    """Every kind of event and charge on one route, and a dear road straight through.
+
+    The gate opens at 6 h and loading takes 1 h. A truck takes 2 h, and the transfer 1 h. The
+    Lorelei leaves at 12 h, lies in Mainz from 20 h to 22 h, and is in Köln at 28 h. After a change
+    of 2 h the Undine is in Tiel at 35 h. Its gate opens at 38 h, unloading takes 2 h, and the goods
+    wait until 44 h.
+    """
+    places = [("Lahr", 48.3, 7.9), ("Kehl", 48.6, 7.2), ("Mainz", 50, 8.3), ("Köln", 50.9, 7)]
+    places += [("Tiel", 51.9, 5.4)]
+    own = {"Lahr": {"hours": "6-18"}, "Kehl": {"storage_cost_per_t_h": 2}}
+    own["Tiel"] = {"hours": "14-20"}
+    lorelei = {"vehicle": "Lorelei", "cost_per_t": 2}
+    return mmopt.from_frames(
+        name="liner",
+        modes=[{"mode": mode, "time_cv": 0.2} for mode in ("road", "barge")],
+        nodes=[{"node": n, "lat": lat, "lon": lon} | own.get(n, {}) for n, lat, lon in places],
+        links=[
+            _link("Lahr", "Kehl", "road", time_h=2, unit_t=12, cost_per_unit=50, co2_kg_per_t=3),
+            _link("Kehl", "Mainz", "barge", time_h=8, departures_h="12 36", cost_min=50, **lorelei),
+            _link(
+                "Mainz", "Köln", "barge", time_h=6, departures_h="22 46", cost_fixed=30, **lorelei
+            ),
+            _link("Köln", "Tiel", "barge", time_h=5, vehicle="Undine", cost_per_value=0.01),
+            _link("Lahr", "Tiel", "road", time_h=9, cost_per_t=60),
+        ],
+        transfers=[
+            {"from_mode": "(start)", "to_mode": "road", "time_h_per_t": 0.05, "cost_per_t": 1},
+            {"from_mode": "road", "to_mode": "barge", "time_h": 1, "cost_per_t": 3},
+            {"from_mode": "barge", "to_mode": "barge", "time_h": 2, "cost_fixed": 25},
+            {"from_mode": "barge", "to_mode": "(end)", "time_h": 2, "cost_fixed": 15},
+        ],
+        orders=[
+            {"order": "wine", "origin": "Lahr", "destination": "Tiel", "demand_t": 20}
+            | {"value": 4000, "earliest_h": 44, "deadline_h": 60}
+            | {"early_arrival": "wait", "storage_cost_per_t_h": 0.5}
+            | terms
+        ],
+    )
+
+
+def by_barge(model):
+    """The way through `liner` that takes both barges."""
+    stops = ["Lahr", "Kehl", "Mainz", "Köln", "Tiel"]
+    return mmopt.evaluate(model, stops, ["road", "barge", "barge", "barge"])
+
+
 def chain(modes, **tables):
     """One line of one-hour links, in these modes, with no coordinates."""
     kinds = sorted(set(modes))

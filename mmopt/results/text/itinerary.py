@@ -9,19 +9,33 @@ from rich.text import Text
 
 from mmopt.problem.model import Problem
 from mmopt.problem.route import Leg, Route
+from mmopt.results.events import has_terminal_work
+from mmopt.results.text.charges import CostLine, charges, is_plain
 from mmopt.results.text.page import paragraphs, totals_line
+from mmopt.results.text.schedule import schedule
 from mmopt.results.text.table import TextTable
-from mmopt.results.text.words import FEW_LEGS, describe_demand, describe_window
+from mmopt.results.text.words import FEW_LEGS, describe_demand, describe_rules, describe_window
 
 
 def order_line(problem: Problem) -> Text:
     order, label = problem.order, problem.network.nodes.label
     deadline = f", due by {order.deadline_h:g} h" if order.deadline_h < float("inf") else ""
     way = f"from {label(order.origin)} to {label(order.destination)}"
-    return Text(f"Order {order.id}: {describe_demand(order)} {way}{deadline}", "bold")
+    rules = "".join(f"; {rule}" for rule in describe_rules(order, label))
+    return Text(f"Order {order.id}: {describe_demand(order)} {way}{deadline}{rules}", "bold")
 
 
 def itinerary(route: Route) -> Group:
+    """A row for each leg or, where vehicles and terminals leave more to tell, for each event."""
+    parts = route.cost_breakdown if is_plain(route) else charges(route)
+    faults = [Text(f"Not feasible. {fault}", "red") for fault in route.violations]
+    return paragraphs(
+        schedule(route) if has_terminal_work(route) else _leg_table(route),
+        Group(totals_line(route.totals), CostLine(parts), *faults),
+    )
+
+
+def _leg_table(route: Route) -> TextTable:
     label = route.problem.network.nodes.label
     rows = [
         (
@@ -49,11 +63,7 @@ def itinerary(route: Route) -> Group:
         "cost>",
         "CO2 kg>",
     )
-    parts = " + ".join(f"{name} {cost:,.2f}" for name, cost in route.cost_breakdown.items())
-    faults = [Text(f"Not feasible. {fault}", "red") for fault in route.violations]
-    return paragraphs(
-        TextTable(headers, rows), Group(totals_line(route.totals), Text(f"Cost = {parts}"), *faults)
-    )
+    return TextTable(headers, rows)
 
 
 def _rows(route: Route) -> list[tuple[Leg, int]]:

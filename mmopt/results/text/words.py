@@ -1,10 +1,11 @@
 """Wording that the terminal, the figures and the HTML page share."""
 
-import itertools
+from collections.abc import Callable
 
 from mmopt.problem.numeric import typed
 from mmopt.problem.order import Order
 from mmopt.problem.route import Leg, Route
+from mmopt.results.events import rides
 
 # Longer routes are told by their stages rather than leg by leg.
 FEW_LEGS = 12
@@ -21,18 +22,39 @@ def describe_demand(order: Order) -> str:
     return f"about {order.tonnes:g} t ({demand.min:g} to {demand.max:g})"
 
 
+def describe_rules(order: Order, label: Callable[[str], str]) -> list[str]:
+    """A phrase for each of the shipper's rules."""
+    rules = []
+    if order.stops:
+        rules.append("via " + " then ".join(map(label, order.stops)))
+    if order.avoid:
+        rules.append("avoiding " + " and ".join(map(label, order.avoid)))
+    if order.modes:
+        rules.append(f"by {' or '.join(order.modes)} only")
+    if (most := order.max_transfers) is not None:
+        rules.append(f"at most {count_of(most, 'transfer')}" if most else "no transfers")
+    return rules
+
+
+def describe_carrier(mode: str, vehicle: str | None) -> str:
+    """Such as "barge Lorelei". A name that holds its mode, as "barge 4" does, stands alone."""
+    if not vehicle:
+        return mode
+    return vehicle if f" {mode} ".casefold() in f" {vehicle} ".casefold() else f"{mode} {vehicle}"
+
+
 def describe_route(route: Route | None, *, departures: bool = False) -> str:
     """Such as: Oslo → Skien by rail → Hamburg by sea. It has the nodes passed if they are few.
 
-    With `departures`, it has the hours at which timetabled legs leave.
+    Each vehicle has a part of its own. With `departures`, it has the hours at which timetabled
+    legs leave.
     """
     if route is None:
         return "no route"
     label = route.problem.network.nodes.label
     hours = route.choice.departures_h if departures else None
     parts = [label(route.nodes[0])]
-    for mode, run in itertools.groupby(range(len(route.modes)), key=route.modes.__getitem__):
-        legs = list(run)
+    for mode, vehicle, legs in rides(route):
         passed = (
             label(route.nodes[leg + 1])
             for leg in (legs if len(route.modes) <= FEW_LEGS else legs[-1:])
@@ -40,8 +62,16 @@ def describe_route(route: Route | None, *, departures: bool = False) -> str:
         leaving = ", ".join(
             typed(round(h, 2)) for leg in legs if hours and (h := hours[leg]) is not None
         )
-        parts.append(f"{' → '.join(passed)} by {mode}" + (f" at {leaving} h" if leaving else ""))
+        way = describe_carrier(mode, vehicle)
+        parts.append(f"{' → '.join(passed)} by {way}" + (f" at {leaving} h" if leaving else ""))
     return " → ".join(parts)
+
+
+def list_vehicles(route: Route) -> str:
+    """Each leg's vehicle, for a cell: "(road) > Lorelei > Lorelei"; "" if no leg names one."""
+    names = list(map(route.problem.network.vehicle_name, route.links))
+    named = (name or f"({mode})" for name, mode in zip(names, route.modes, strict=True))
+    return " > ".join(named) if any(names) else ""
 
 
 def describe_window(leg: Leg) -> str:
