@@ -8,33 +8,57 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Patch
 
 from mmopt.plot.labels import shortened
-from mmopt.plot.style import SMALL, axes_or_new, finish, legend_above, plain_numbers, series
+from mmopt.plot.style import (
+    INK,
+    MUTED,
+    SMALL,
+    axes_or_new,
+    finish,
+    legend_above,
+    plain_numbers,
+    series,
+)
 from mmopt.plot.subjects import routes_of
 from mmopt.problem.route import Route
 from mmopt.results.front import Front
 from mmopt.results.result import Result
+from mmopt.results.text.charges import CHARGE_NAMES, USUAL_CHARGES, charge_name
+
+# A kind keeps its look from figure to figure. The palette has too few colours for them all.
+_LOOKS = {kind: (series(at).color, series(at).hatch) for at, kind in enumerate(USUAL_CHARGES)} | {
+    "minimum_charges": ("#8C3D00", "\\\\\\\\"),
+    "fixed_charges": ("#E69F00", "||||"),
+    "units": (INK, ""),
+    "value_charges": ("#7B5EA7", "++"),
+    "loading": ("#56B4E9", ""),
+    "unloading": ("#56B4E9", "----"),
+}
+_OTHER_LOOK = (MUTED, "oo")
 
 
 def cost_breakdown(
     routes: Route | Result | Iterable[Route] | Mapping[str, Route], *, ax: Axes | None = None
 ) -> Axes:
-    """A bar for each route, split into links, transfers, storage and lateness.
+    """A bar for each route, split into the kinds of charge that occur on any of them.
 
     A mapping gives the bars their names. Of a `Front`, the cheapest, fastest, greenest and
     compromise routes are shown.
     """
     named = _named(routes)
-    ax = axes_or_new(ax, (6.4, 1.1 + 0.42 * len(named)))
     breakdowns = [route.cost_breakdown for route in named.values()]
+    known = dict.fromkeys([*CHARGE_NAMES, *(kind for each in breakdowns for kind in each)])
+    kinds = [kind for kind in known if any(each.get(kind) for each in breakdowns)]
+    columns = 4 if set(kinds) <= set(USUAL_CHARGES) else 3
+    ax = axes_or_new(ax, (6.4, 1.1 + 0.42 * len(named) + 0.2 * (max(len(kinds) - 1, 0) // columns)))
     rows, reached = np.arange(len(named)), np.zeros(len(named))
     handles: list[Artist] = []
-    for index, part in enumerate(breakdowns[0]):
-        amounts = np.array([breakdown[part] for breakdown in breakdowns])
-        if not amounts.any():
-            continue
-        color, _, _, hatch = series(index)
+    for kind in kinds:
+        amounts = np.array([breakdown.get(kind, 0.0) for breakdown in breakdowns])
+        color, hatch = _LOOKS.get(kind, _OTHER_LOOK)
         ax.barh(rows, amounts, 0.6, reached, facecolor=color, edgecolor="white", hatch=hatch)
-        handles.append(Patch(facecolor=color, edgecolor="white", hatch=hatch, label=part))
+        handles.append(
+            Patch(facecolor=color, edgecolor="white", hatch=hatch, label=charge_name(kind))
+        )
         reached = reached + amounts
     for row, total in enumerate(reached):
         words = f"{total:,.0f}" if reached.max() >= 1000 else f"{total:,.2f}"
@@ -46,7 +70,7 @@ def cost_breakdown(
     ax.set(xlim=(0, 1.14 * reached.max() or 1), ylim=(len(named) - 0.45, -0.55), xlabel="Cost")
     plain_numbers(ax.xaxis)
     if handles:
-        legend_above(ax, handles)
+        legend_above(ax, handles, columns)
     return finish(ax, grid="x")
 
 

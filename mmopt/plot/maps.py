@@ -3,7 +3,6 @@
 import itertools
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from typing import Any
 
 import numpy as np
 from matplotlib.artist import Artist
@@ -12,18 +11,27 @@ from matplotlib.lines import Line2D
 
 from mmopt.plot.labels import Labeller, shortened
 from mmopt.plot.layout import FEW_NODES, lay_out
-from mmopt.plot.style import INK, MUTED, SMALL, axes_or_new, finish, legend_above, series
+from mmopt.plot.style import (
+    INK,
+    MUTED,
+    SMALL,
+    TRANSFER_MARK,
+    axes_or_new,
+    finish,
+    legend_above,
+    series,
+)
 from mmopt.problem.errors import InputError
 from mmopt.problem.model import Model, Problem
 from mmopt.problem.numeric import Floats
 from mmopt.problem.route import Route
+from mmopt.results.events import changes_vehicle, rides
 from mmopt.results.result import Result
 
 # Beyond this many links, the background is a bitmap even in SVG and PDF.
 _MOST_VECTOR_LINKS = 2500
 _MOST_NAMED_CHANGES = 6
 _STEPS = np.linspace(0, 1, 13)[:, None]
-_CHANGE: dict[str, Any] = {"linestyle": "", "marker": "D", "color": INK, "markerfacecolor": "white"}
 
 
 def network(
@@ -198,11 +206,13 @@ class NetworkMap:
             drawn += ax.plot(*trail, **series(int(mode)).line, linewidth=2.8, zorder=3)
         if changes := self._changes(route):
             size, layer = (16, 5) if self.numbered else (7, 7)
-            drawn += ax.plot(*self.points[changes].T, **_CHANGE, markersize=size, zorder=layer)
+            drawn += ax.plot(
+                *self.points[changes].T, **TRANSFER_MARK, markersize=size, zorder=layer
+            )
         return drawn
 
     def _name_changes(self, labeller: Labeller, route: Route, named: set[int]) -> list[Artist]:
-        """Where not every node is named, name those at which the mode changes."""
+        """Where not every node is named, name those at which there is a transfer."""
         nodes, changes = self.network.nodes, [n for n in self._changes(route) if n not in named]
         if self.few or len(named) + len(changes) > len(self.ends) + _MOST_NAMED_CHANGES:
             return []
@@ -213,9 +223,9 @@ class NetworkMap:
         ]
 
     def _changes(self, route: Route) -> list[int]:
-        links = self.network.links
-        pairs = itertools.pairwise(route.links)
-        return [int(links.tail[b]) for a, b in pairs if links.mode[a] != links.mode[b]]
+        return [
+            int(self.network.links.tail[route.links[ride.legs[0]]]) for ride in rides(route)[1:]
+        ]
 
     def _legend(self) -> list[Artist]:
         names = self.network.mode_names
@@ -224,5 +234,6 @@ class NetworkMap:
             for mode in np.unique(self.network.links.mode).tolist()
         ]
         if any(self._changes(route) for route in self.routes):
-            handles.append(Line2D([], [], **_CHANGE, label="change of mode"))
+            what = "mode or vehicle" if any(map(changes_vehicle, self.routes)) else "mode"
+            handles.append(Line2D([], [], **TRANSFER_MARK, label=f"change of {what}"))
         return handles

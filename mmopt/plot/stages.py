@@ -2,34 +2,64 @@
 
 import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 from mmopt.problem.numeric import at_most
 from mmopt.problem.order import Order
 from mmopt.problem.route import Leg, Route
+from mmopt.results.events import Event, changes_vehicle, events, rides
+from mmopt.results.text.words import count_of, describe_carrier
 
 MOST_STAGES = 14
+# Events that are drawn under another name.
+_SPAN_KINDS = {"transfer": "change", "load": "handling", "unload": "handling", "window": "wait"}
 
 
 class Span(NamedTuple):
-    """What the goods do between two readings of the clock."""
+    """What the goods do between two readings of the clock: travel, or one of `span_names`."""
 
-    kind: Literal["change", "wait", "travel"]
+    kind: str
     start_h: float
     end_h: float
 
 
+class Run(NamedTuple):
+    """A stretch between transfers, in names. At `calls` the goods stay aboard a vehicle."""
+
+    mode: str
+    carrier: str
+    end: str
+    calls: list[str]
+
+
 @dataclass(frozen=True)
 class Stage:
-    """Consecutive legs in one mode. `start` and `end` are names, `mode` a position among modes."""
+    """Consecutive legs with no transfer between them.
+
+    `start` and `end` are names, and `mode` is a position among modes. `changed_h` is when a change
+    of vehicle within the mode begins, if the stage opens with one.
+    """
 
     legs: tuple[Leg, ...]
     start: str
     end: str
     mode: int
     spans: tuple[Span, ...]
+    changed_h: float | None = None
+
+    @property
+    def carrier(self) -> str:
+        return describe_carrier(self.legs[0].mode, self.legs[0].vehicle)
+
+    @property
+    def units(self) -> str:
+        """Such as "3 units", or "2–3 units" where the legs differ; "" if they have none."""
+        counts = sorted({leg.units for leg in self.legs if leg.units is not None})
+        if len(counts) > 1:
+            return f"{counts[0]}–{counts[-1]} units"
+        return count_of(counts[0], "unit") if counts else ""
 
     @property
     def window(self) -> tuple[float, float] | None:
@@ -54,29 +84,48 @@ def stages(route: Route) -> list[Stage]:
     network, legs = route.problem.network, route.legs
     cuts = list(range(1, len(legs)))
     if len(legs) > MOST_STAGES:
-        events = {cut: _event_before(route, cut) for cut in cuts}
-        notable = [cut for cut in cuts if any(events[cut])]
-        ranked = sorted(notable, key=events.__getitem__, reverse=True)
-        changes = sum(event[0] for event in events.values())
+        reasons = {cut: _reasons_to_cut(route, cut) for cut in cuts}
+        notable = [cut for cut in cuts if any(reasons[cut])]
+        ranked = sorted(notable, key=reasons.__getitem__, reverse=True)
+        changes = sum(reason[0] for reason in reasons.values())
         cuts = sorted(ranked[: max(MOST_STAGES - 1, changes)])
-    runs = [legs[start:end] for start, end in itertools.pairwise([0, *cuts, len(legs)])]
+    happenings = events(route)
+    changed_h = {
+        event.leg: event.start_h
+        for event in happenings
+        if event.kind == "transfer" and legs[event.leg - 1].mode == legs[event.leg].mode
+    }
     return [
         Stage(
-            legs=run,
-            start=network.nodes.label(run[0].from_node),
-            end=network.nodes.label(run[-1].to_node),
-            mode=network.mode_names.index(run[0].mode),
-            spans=_joined(span for leg in run for span in _spans(leg, route.problem.order.waits)),
+            legs=legs[start:end],
+            start=network.nodes.label(legs[start].from_node),
+            end=network.nodes.label(legs[end - 1].to_node),
+            mode=network.mode_names.index(legs[start].mode),
+            spans=_joined(_spans(event for event in happenings if start <= event.leg < end)),
+            changed_h=changed_h.get(start),
         )
-        for run in runs
+        for start, end in itertools.pairwise([0, *cuts, len(legs)])
     ]
 
 
-def mode_runs(route: Route) -> list[tuple[str, str]]:
-    """Each stretch in one mode: the mode, and the name of the node where it ends."""
-    label = route.problem.network.nodes.label
-    runs = itertools.groupby(zip(route.modes, route.nodes[1:], strict=True), key=lambda leg: leg[0])
-    return [(mode, label(list(run)[-1][1])) for mode, run in runs]
+def span_names(route: Route) -> dict[str, str]:
+    """What a legend calls each kind of span other than travel."""
+    return {
+        "handling": "loading, unloading",
+        "change": "transfer" if changes_vehicle(route) else "change of mode",
+        "gate": "wait for the gate",
+        "wait": "wait",
+        "aboard": "wait aboard",
+        "held": "wait until earliest",
+    }
+
+
+def runs(route: Route) -> list[Run]:
+    label, found = route.problem.network.nodes.label, []
+    for mode, vehicle, legs in rides(route):
+        *passed, end = (label(route.nodes[leg + 1]) for leg in legs)
+        found.append(Run(mode, describe_carrier(mode, vehicle), end, passed if vehicle else []))
+    return found
 
 
 def hard_window(order: Order) -> dict[str, float]:
@@ -95,24 +144,20 @@ def clock_range(route: Route) -> tuple[float, float]:
     return order.release_h, order.release_h + 1.04 * hours
 
 
-def _event_before(route: Route, index: int) -> tuple[bool, bool, float]:
+def _reasons_to_cut(route: Route, index: int) -> tuple[bool, bool, float]:
     """What happens before a leg, most notable first: a change, a departure, a missed window."""
     before, leg = route.legs[index - 1 : index + 1]
     timetabled = route.problem.network.timetable(route.links[index]) is not None
-    return before.mode != leg.mode, timetabled, before.early_h + before.late_h
+    is_transfer = (before.mode, before.vehicle) != (leg.mode, leg.vehicle)
+    return is_transfer, timetabled and not leg.aboard, before.early_h + before.late_h
 
 
-def _spans(leg: Leg, waits_for_window: bool) -> Iterator[Span]:
-    ready_h = leg.departure_h - leg.wait_h
-    if leg.transfer_h > 0:
-        yield Span("change", ready_h - leg.transfer_h, ready_h)
-    if not at_most(leg.wait_h, 0):
-        yield Span("wait", ready_h, leg.departure_h)
-    yield Span("travel", leg.departure_h, leg.arrival_h)
-    if waits_for_window and not at_most(leg.early_h, 0):
-        yield Span("wait", leg.arrival_h, leg.arrival_h + leg.early_h)
+def _spans(happenings: Iterable[Event]) -> Iterator[Span]:
+    for event in happenings:
+        if event.kind == "travel" or event.takes_time:
+            yield Span(_SPAN_KINDS.get(event.kind, event.kind), event.start_h, event.end_h)
 
 
 def _joined(spans: Iterator[Span]) -> tuple[Span, ...]:
-    runs = (list(run) for _, run in itertools.groupby(spans, key=lambda span: span.kind))
-    return tuple(run[0]._replace(end_h=run[-1].end_h) for run in runs)
+    groups = (list(run) for _, run in itertools.groupby(spans, key=lambda span: span.kind))
+    return tuple(run[0]._replace(end_h=run[-1].end_h) for run in groups)

@@ -22,6 +22,12 @@ LINE_STYLES = ("-", (0, (3.2, 1.2)), (0, (1, 1)), (0, (4, 1.1, 1, 1.1)), (0, (7,
 MARKERS = ("o", "s", "^", "D", "v", "P", "X", "*")
 HATCHES = ("", "////", "....", "xxxx", "\\\\\\\\")
 INK, MUTED, FAINT = "#1F2933", "#66707A", "#E3E7EB"
+TRANSFER_MARK: dict[str, Any] = {
+    "linestyle": "",
+    "marker": "D",
+    "color": INK,
+    "markerfacecolor": "white",
+}
 SMALL = 8.5
 SIZE = (6.4, 4.0)
 AXIS_LABELS = {"cost": "Cost", "time": "Time (h)", "co2": "CO₂ (kg)"}

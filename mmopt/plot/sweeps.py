@@ -5,7 +5,7 @@ import math
 from matplotlib.axes import Axes
 
 from mmopt.plot.labels import shortened
-from mmopt.plot.stages import mode_runs
+from mmopt.plot.stages import runs
 from mmopt.plot.style import MUTED, SMALL, axes_or_new, finish, plain_numbers, series
 from mmopt.results.status import Status
 from mmopt.results.sweep import Span, Sweep
@@ -45,8 +45,10 @@ def sweep(swept: Sweep, *, ax: Axes | None = None) -> Axes:
 def _caption(span: Span) -> str:
     if (route := span.route) is None:
         return "no route" if span.status == Status.INFEASIBLE else "no route found"
-    *before, (last_mode, _) = mode_runs(route)
-    way = ", ".join([*(f"{mode} to {shortened(end, 12)}" for mode, end in before), last_mode])
+    *before, last = runs(route)
+    way = ", ".join(
+        [*(f"{run.carrier} to {shortened(run.end, 12)}" for run in before), last.carrier]
+    )
     cost, time_h, co2_kg = (span.result.outlooks or [route])[0].totals
     return f"{shortened(way, 44)}\ncost {cost:,.0f} · {time_h:,.1f} h · {co2_kg:,.0f} kg"
 

@@ -4,15 +4,17 @@ from typing import Any
 
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from mmopt.plot.labels import shortened
-from mmopt.plot.stages import Stage, clock_range, hard_window, stages
+from mmopt.plot.stages import Stage, clock_range, hard_window, span_names, stages
 from mmopt.plot.style import (
     FAINT,
     INK,
     MUTED,
     SMALL,
+    TRANSFER_MARK,
     axes_or_new,
     finish,
     legend_above,
@@ -22,24 +24,33 @@ from mmopt.plot.style import (
 from mmopt.plot.subjects import best_route
 from mmopt.problem.order import Order
 from mmopt.problem.route import Route
+from mmopt.results.events import has_terminal_work
 from mmopt.results.result import Result
 
 _LOOKS: dict[str, dict[str, Any]] = {
-    "change": {"facecolor": INK, "label": "change of mode"},
-    "wait": {"facecolor": "white", "edgecolor": MUTED, "hatch": "//////", "label": "wait"},
-    "window": {"facecolor": FAINT, "label": "window"},
+    "handling": {"facecolor": "#8A949E"},
+    "change": {"facecolor": INK},
+    "gate": {"facecolor": "white", "edgecolor": INK, "hatch": "xxxxxx"},
+    "wait": {"facecolor": "white", "edgecolor": MUTED, "hatch": "//////"},
+    "aboard": {"facecolor": "white", "edgecolor": MUTED, "hatch": "------"},
+    "held": {"facecolor": "white", "edgecolor": MUTED, "hatch": "....."},
+    "window": {"facecolor": FAINT},
 }
 
 
 def timeline(route: Route | Result, *, ax: Axes | None = None) -> Axes:
-    """A row for each leg, with change of mode, wait and travel apart, against the windows.
+    """A row for each leg, with handling, each kind of wait and travel apart, against the windows.
 
-    On a long route, legs share a row unless the mode changes, a timetabled service departs or a
-    window is missed between them.
+    On a long route, legs share a row unless the mode or vehicle changes, a timetabled service
+    departs or a window is missed between them.
     """
     route = best_route(route)
     rows, (start, end) = stages(route), clock_range(route)
-    ax = axes_or_new(ax, (6.4, 1.15 + 0.36 * len(rows)))
+    names = span_names(route) | {"window": "window"}
+    # Vehicles and units take a second line in the captions, and terminals more rows in the legend.
+    is_busy = has_terminal_work(route)
+    height = 1.6 + 0.42 * len(rows) if is_busy else 1.15 + 0.36 * len(rows)
+    ax = axes_or_new(ax, (6.4, height))
     modes: dict[int, dict[str, Any]] = {}
     kinds = set()
     for row, stage in enumerate(rows):
@@ -53,21 +64,29 @@ def timeline(route: Route | Result, *, ax: Axes | None = None) -> Axes:
             look = _LOOKS.get(kind, travel)
             kinds.add(kind)
             ax.barh(row, end_h - start_h, 0.42, start_h, **look, linewidth=0.5, zorder=2)
+        if stage.changed_h is not None:
+            ax.plot(stage.changed_h, row, **TRANSFER_MARK, markersize=5.5, zorder=3)
         _note_miss(ax, row, stage, start, end)
     _draw_hard_window(ax, route.problem.order, end)
-    ax.set_yticks(range(len(rows)), [_caption(stage) for stage in rows])
+    ax.set_yticks(range(len(rows)), [_caption(stage, two_lines=is_busy) for stage in rows])
     ax.tick_params(axis="y", length=0)
     ax.set(xlim=(start, end), ylim=(len(rows) - 0.4, -1.05), xlabel="Clock (h)")
     plain_numbers(ax.xaxis)
-    looks = [*modes.values(), *(look for kind, look in _LOOKS.items() if kind in kinds)]
+    looks = [*modes.values()]
+    looks += [look | {"label": names[kind]} for kind, look in _LOOKS.items() if kind in kinds]
     handles: list[Artist] = [Patch(**look, linewidth=0.5) for look in looks]
+    if any(stage.changed_h is not None for stage in rows):
+        handles.append(Line2D([], [], **TRANSFER_MARK, markersize=5.5, label="change of vehicle"))
     legend_above(ax, handles, columns=4 if len(handles) == 4 else 3)
     return finish(ax, grid="x")
 
 
-def _caption(stage: Stage) -> str:
+def _caption(stage: Stage, *, two_lines: bool) -> str:
     ends = f"{shortened(stage.start, 16)} → {shortened(stage.end, 16)}"
     merged = f", {len(stage.legs)} legs" if len(stage.legs) > 1 else ""
+    if two_lines:
+        way = "stay aboard" if stage.legs[0].aboard else shortened(stage.carrier)
+        return f"{ends}\n({way}{merged}{f', {stage.units}' if stage.units else ''})"
     return f"{ends} ({shortened(stage.legs[0].mode, 12)}{merged})"
 
 

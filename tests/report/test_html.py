@@ -9,7 +9,7 @@ from mmopt.limits import catch_interrupt, progress_to
 from mmopt.report.html import sections as html_sections
 from mmopt.report.html.writing import write_report
 from mmopt.uncertainty.outlook import outlook
-from tests.plot.samples import chain, ferry, ladder
+from tests.plot.samples import chain, ferry, ladder, liner
 
 
 @pytest.fixture
@@ -125,3 +125,32 @@ def test_the_united_states_fit_in_an_e_mail(report, data_folder, tmp_path):
     _, words = report(mmopt.read(data_folder / "united-states"))
     assert "Routes for 4 orders" in words
     assert (tmp_path / "plan.html").stat().st_size < 2_500_000
+
+
+def test_vehicles_handling_and_delivery_are_told(report):
+    _, words = report(liner(max_transfers=2, late_after_h=39, late_cost_per_h=7), minimize="cost")
+    for phrase in (
+        "by barge Lorelei to Köln (staying aboard at Mainz), then by barge Undine to Tiel.",
+        "Gate wait Handling Wait Departs Arrives Window",
+        "Lahr → Kehl road · 2 units 6.0 1.0 – 7.0 9.0 – 180.0",
+        "Mainz → Köln stay aboard – – 2.0 22.0 28.0 – 70.0",
+        "barge Undine · change of vehicle – 2.0 – 30.0 35.0 – 65.0",
+        "not wanted before 44 h 3.0 2.0 4.0 – 44.0 0–39 1.0 h late 92.0",
+        "10.0 for top-ups to minimum charges, 30.0 for fixed charges",
+        "Rules At most 2 transfers",
+        "Costs 7 per hour for the whole order.",
+        "Lahr → Kehl: 100.0 for 2 units of 12 t",
+        "Lahr: gate open 6–18 h daily Kehl: storage 2 per tonne per hour",
+        "loading onto road 1 – – – + 0.05 per t",
+        "barge, change of vehicle – 25",
+    ):
+        assert phrase in words
+
+
+def test_a_front_cut_short_marks_the_routes_that_are_proven(report, monkeypatch):
+    front = mmopt.pareto(model := ladder(2))
+    cut = replace(front, status=mmopt.Status.FEASIBLE, non_dominated=(True, False, False, True))
+    monkeypatch.setattr(html_sections, "pareto", lambda *_, **__: cut)
+    _, words = report(model, minimize="cost")
+    assert "No route beats those marked proven" in words
+    assert re.findall(r"(\d) road[a-z ]* proven", words) == ["1", "4"]

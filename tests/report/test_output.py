@@ -7,7 +7,7 @@ import pytest
 import mmopt
 from mmopt.report.files.writing import check_output, write_results
 from mmopt.tables import input_files
-from tests.plot.samples import FORMULA, ferry
+from tests.plot.samples import FORMULA, ferry, liner
 
 
 @pytest.fixture(scope="module")
@@ -115,3 +115,25 @@ def test_an_input_is_never_replaced(results, tmp_path):
     with pytest.raises(mmopt.InputError, match="part of the model"):
         write_results(results, folder / ".." / "model" / "links.csv", inputs=input_files(folder))
     assert (folder / "links.csv").read_bytes() == before
+
+
+def test_rows_have_the_vehicles_and_the_time_at_terminals(tmp_path):
+    result = mmopt.solve(liner(), minimize="cost")
+    write_results(result, tmp_path / "a.csv")
+    (row,) = csv_rows(tmp_path / "a.csv")
+    assert (row["vehicles"], row["units"]) == (
+        "(road) > Lorelei > Lorelei > Undine",
+        "2 > 0 > 0 > 0",
+    )
+    names = ("transfers", "handling_h", "gate_wait_h", "held_h")
+    assert [float(row[name]) for name in names] == [2, 6, 9, 4]
+
+    write_results(result, tmp_path / "a.xlsx")
+    header, *cells = openpyxl.load_workbook(tmp_path / "a.xlsx")["legs"].values
+    features = json_of(result, tmp_path / "a.geojson")["features"]
+    for legs in (
+        [dict(zip(header, each, strict=True)) for each in cells],
+        [feature["properties"] for feature in features],
+    ):
+        assert [str(leg["aboard"]).lower() for leg in legs] == ["false", "false", "true", "false"]
+        assert (legs[0]["units"], legs[3]["vehicle"], legs[3]["unloading_h"]) == (2, "Undine", 2)

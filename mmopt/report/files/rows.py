@@ -4,8 +4,10 @@ from collections.abc import Iterator
 from typing import Any
 
 from mmopt.problem.route import Route
+from mmopt.results.events import rides
 from mmopt.results.front import Front
 from mmopt.results.result import Result
+from mmopt.results.text.words import list_vehicles
 
 Row = dict[str, Any]
 
@@ -16,6 +18,7 @@ _ROUTE_COLUMNS = (
     *("route", "marks", "cost", "time_h", "co2_kg", "nodes", "modes"),
     *_COSTS,
 )
+_TERMINAL_COLUMNS = ("vehicles", "units", "transfers", "handling_h", "gate_wait_h", "held_h")
 
 
 def route_rows(result: Result) -> Iterator[Row]:
@@ -27,7 +30,7 @@ def route_rows(result: Result) -> Iterator[Row]:
         "explanation": str(result.explanation or ""),
     }
     if not result.routes:
-        yield head | dict.fromkeys(_ROUTE_COLUMNS) | tail
+        yield head | dict.fromkeys(_ROUTE_COLUMNS) | tail | dict.fromkeys(_TERMINAL_COLUMNS)
     roles = result.roles() if isinstance(result, Front) else [[]] * len(result.routes)
     for index, route in enumerate(result.routes):
         cells = (index + 1, " ".join(roles[index]), *_cells(route))
@@ -37,7 +40,7 @@ def route_rows(result: Result) -> Iterator[Row]:
             if isinstance(result, Front)
             else {}
         )
-        yield _tidy(head | own | tail | _outlook(result, index) | proof)
+        yield _tidy(head | own | tail | _terminals(route) | _outlook(result, index) | proof)
 
 
 def leg_rows(result: Result) -> Iterator[Row]:
@@ -60,6 +63,20 @@ def _tidy(row: Row) -> Row:
 def _cells(route: Route) -> tuple[Any, ...]:
     way = _BETWEEN.join(route.nodes), _BETWEEN.join(route.modes)
     return *route.totals, *way, *(sum(getattr(leg, name) for leg in route.legs) for name in _COSTS)
+
+
+def _terminals(route: Route) -> Row:
+    legs = route.legs
+    units = [leg.units for leg in legs]
+    cells = (
+        list_vehicles(route),
+        _BETWEEN.join(str(each or 0) for each in units) if any(units) else "",
+        len(rides(route)) - 1,
+        sum(leg.transfer_h + leg.unloading_h for leg in legs),
+        sum(leg.gate_wait_h + leg.unloading_wait_h for leg in legs),
+        legs[-1].held_h,
+    )
+    return dict(zip(_TERMINAL_COLUMNS, cells, strict=True))
 
 
 def _outlook(result: Result, index: int) -> Row:

@@ -13,9 +13,11 @@ from mmopt.planning.services import overbooking
 from mmopt.plot.style import series
 from mmopt.problem.model import Model
 from mmopt.problem.numeric import at_most
-from mmopt.problem.transfers import directions
+from mmopt.problem.transfers import END, START
 from mmopt.report.html.sections import MOST_FULL_SECTIONS, Section
-from mmopt.results.text.words import count_of
+from mmopt.report.html.terminals import describe_rule, extra_charges, terminals_on
+from mmopt.results.text.charges import charges
+from mmopt.results.text.words import count_of, describe_rules
 
 
 def render_page(model: Model, sections: Sequence[Section], *, random_times: bool) -> str:
@@ -31,7 +33,12 @@ def render_page(model: Model, sections: Sequence[Section], *, random_times: bool
     network = model.network
     environment.globals |= {
         "count_of": count_of,
-        "directions": directions,
+        "charges": lambda route: charges(route, _decimals(route.cost)),
+        "describe_rule": describe_rule,
+        "describe_rules": describe_rules,
+        "extra_charges": extra_charges,
+        "terminals_on": terminals_on,
+        "ends": (START, END),
         "network": network,
         "label": network.nodes.label,
         "random_times": random_times,
@@ -60,8 +67,12 @@ def _without_indentation(page: str, script: str) -> str:
 
 def amount(value: float, total: float | None = None) -> str:
     """Money or kilograms. The decimals suit `total`, so that a column of figures lines up."""
-    size = abs(value if total is None else total)
-    return f"{value:,.{0 if size >= 1000 or not size else 1 if size >= 100 else 2}f}"
+    return f"{value:,.{_decimals(value if total is None else total)}f}"
+
+
+def _decimals(total: float) -> int:
+    size = abs(total)
+    return 0 if size >= 1000 or not size else 1 if size >= 100 else 2
 
 
 def hours(value: float) -> str:

@@ -7,8 +7,9 @@ from functools import cached_property
 
 from matplotlib.ticker import MaxNLocator
 
-from mmopt.plot.stages import Stage, clock_range, hard_window, mode_runs, stages
+from mmopt.plot.stages import Run, Stage, clock_range, hard_window, runs, span_names, stages
 from mmopt.problem.route import Route
+from mmopt.results.events import Event, events
 from mmopt.results.outlook import Outlook
 from mmopt.results.result import Result
 from mmopt.uncertainty.outlook import SAMPLED_TRIPS, outlook
@@ -38,12 +39,15 @@ class Row:
     def service(self) -> str | None:
         """The links' name, if they have one and the same."""
         names = {leg.link for leg in self.stage.legs}
-        return names.pop() if len(names) == 1 else None
+        return names.pop() if len(names) == 1 and names != {self.stage.legs[0].vehicle} else None
 
 
 @dataclass(frozen=True)
 class Option:
-    """A route that the reader can choose. `number` counts from the cheapest that is listed."""
+    """A route that the reader can choose. `number` counts from the cheapest that is listed.
+
+    `is_proven` says that no route at all beats it.
+    """
 
     number: int
     route: Route
@@ -51,12 +55,26 @@ class Option:
     roles: Sequence[str]
     is_recommended: bool
     is_on_front: bool
+    is_proven: bool = False
 
     @cached_property
-    def runs(self) -> list[tuple[str, str]]:
-        """Each stretch's mode and end, for a sentence, in which a bare number would puzzle."""
-        runs = mode_runs(self.route)
-        return [(mode, f"node {end}" if end.isdigit() else end) for mode, end in runs]
+    def runs(self) -> list[Run]:
+        """The stretches for a sentence, in which a bare number would puzzle."""
+        return [
+            run._replace(end=_named(run.end), calls=list(map(_named, run.calls)))
+            for run in runs(self.route)
+        ]
+
+    @cached_property
+    def delivery(self) -> list[Event]:
+        """What happens after the last link, if that is more than meeting a window."""
+        after = itertools.takewhile(lambda e: e.kind != "travel", reversed(events(self.route)))
+        listed = list(after)[::-1]
+        return listed if any(event.kind != "window" for event in listed) else []
+
+    @property
+    def span_names(self) -> dict[str, str]:
+        return span_names(self.route)
 
     @cached_property
     def has_fixed_times(self) -> bool:
@@ -93,7 +111,10 @@ class Option:
         if self.has_fixed_times or not links.timetabled[list(self.route.links)].any():
             return [None] * len(self.route.links)
         risks = simulate(self.route, trips=SAMPLED_TRIPS).legs
-        return [risk.missed_departure.value if risk.missed_departure else None for risk in risks]
+        return [
+            risk.missed_departure.value if risk.missed_departure and not leg.aboard else None
+            for risk, leg in zip(risks, self.route.legs, strict=True)
+        ]
 
 
 def option_for(
@@ -103,8 +124,13 @@ def option_for(
     *,
     roles: Sequence[str] = (),
     is_on_front: bool = False,
+    is_proven: bool = False,
 ) -> Option:
     is_recommended = route is result.route
     # The recommended route keeps the very figures on which it was chosen.
     priced = result.outlooks[0] if is_recommended and result.outlooks else outlook(route)
-    return Option(number, route, priced, roles, is_recommended, is_on_front)
+    return Option(number, route, priced, roles, is_recommended, is_on_front, is_proven)
+
+
+def _named(node: str) -> str:
+    return f"node {node}" if node.isdigit() else node

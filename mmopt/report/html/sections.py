@@ -1,5 +1,6 @@
 """What the report says of each order: its route, its front, and which alternatives to list."""
 
+import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -76,6 +77,7 @@ def _full_section(number: int, result: Result, front: Front, room: int) -> Secti
     marks = {"recommended": best, **roles}
     is_on_front = any(route is best for route in routes)
     listed = _spread([*routes, *[best] * (not is_on_front)], list(marks.values()), room)
+    proven = {id(route) for route in itertools.compress(routes, front.non_dominated)}
     options = tuple(
         option_for(
             route,
@@ -83,6 +85,7 @@ def _full_section(number: int, result: Result, front: Front, room: int) -> Secti
             place,
             roles=[role for role, marked in roles.items() if marked is route],
             is_on_front=is_on_front or route is not best,
+            is_proven=id(route) in proven,
         )
         for place, route in enumerate(sorted(listed, key=lambda route: route.totals), 1)
     )
