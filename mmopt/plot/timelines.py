@@ -77,8 +77,16 @@ def timeline(route: Route | Result, *, ax: Axes | None = None) -> Axes:
     handles: list[Artist] = [Patch(**look, linewidth=0.5) for look in looks]
     if any(stage.changed_h is not None for stage in rows):
         handles.append(Line2D([], [], **TRANSFER_MARK, markersize=5.5, label="change of vehicle"))
-    legend_above(ax, handles, columns=4 if len(handles) == 4 else 3)
+    legend_above(ax, handles, _legend_columns(rows, len(handles), is_busy=is_busy))
     return finish(ax, grid="x")
+
+
+def _legend_columns(rows: list[Stage], entries: int, *, is_busy: bool) -> int:
+    if not is_busy:
+        return 4 if entries == 4 else 3
+    # Long captions leave the axes too narrow for three of the terminals' long labels.
+    lines = [line for stage in rows for line in _caption(stage, two_lines=True).splitlines()]
+    return 3 if max(map(len, lines)) <= 22 else 2
 
 
 def _caption(stage: Stage, *, two_lines: bool) -> str:

@@ -137,6 +137,7 @@ def test_vehicles_handling_and_delivery_are_told(report):
         "barge Undine · change of vehicle – 2.0 – 30.0 35.0 – 65.0",
         "not wanted before 44 h 3.0 2.0 4.0 – 44.0 0–39 1.0 h late 92.0",
         "10.0 for top-ups to minimum charges, 30.0 for fixed charges",
+        "changing at Kehl, Köln",
         "Rules At most 2 transfers",
         "Costs 7 per hour for the whole order.",
         "Lahr → Kehl: 100.0 for 2 units of 12 t",
