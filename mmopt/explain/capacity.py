@@ -56,7 +56,7 @@ def mend_capacity(probe: Probe, problem: Problem, ignored: Collection[str]) -> M
         remedy = f"Lower the confidence to {confidence:g}, the highest that works."
         return order_change(problem, "capacity", message, remedy, **lowered)
 
-    cell, changes = problem.network.transfers.cell, []
+    cell, changes = problem.network.handlings.cell, []
     narrow: list[tuple[int | tuple[int, int, int], float]] = [
         (link, order.link_load_t)
         for link in route.links

@@ -46,7 +46,7 @@ def mend_transfers(probe: Probe, problem: Problem, ignored: Collection[str]) -> 
         return None
     changes, ends = [], _ends(problem)
     for handling in handlings_of(route).values():
-        cell, (_, before, after) = network.transfers.cell(*handling), handling
+        cell, (_, before, after) = network.handlings.cell(*handling), handling
         if prices.allowed_handlings[cell]:
             continue
         cause = "loading" if before == ENDS else "unloading" if after == ENDS else "transfer"

@@ -145,7 +145,7 @@ class Pricer:
         ):
             link, span, handling = self._services.listed[number]
             if handling is not None:
-                alike = np.flatnonzero(arcs["handling"] == network.transfers.cell(*handling))
+                alike = np.flatnonzero(arcs["handling"] == network.handlings.cell(*handling))
                 cost[alike[graph.states["node"][arcs["start"][alike]] == handling[0]]] += toll
             elif span is None:
                 on_links[link] += toll

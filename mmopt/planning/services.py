@@ -29,7 +29,7 @@ class Service(NamedTuple):
         if self.handling is None:
             return float(problem.prices.links.capacity_t[self.link])
         return float(
-            problem.prices.handlings.capacity_t[problem.network.transfers.cell(*self.handling)]
+            problem.prices.handlings.capacity_t[problem.network.handlings.cell(*self.handling)]
         )
 
     def describe(self, network: Network) -> str:
@@ -101,7 +101,7 @@ class Services:
         """Those that matter among a route's services."""
         services = [each for each in leg_services(route) if self.links[each.link]]
         if self.handlings.any():
-            cell = self._problem.network.transfers.cell
+            cell = self._problem.network.handlings.cell
             handlings = handlings_of(route).values()
             services += [
                 Service(handling=each) for each in handlings if self.handlings[cell(*each)]

@@ -53,7 +53,7 @@ class Layouts:
         if id(graph) not in self._finders:  # a finder keeps its graph, and so the id, alive
             tolled = np.column_stack([self._by_link[arcs["link"]], np.full(len(arcs), NONE)])
             for arc in np.flatnonzero(services.handlings[arcs["handling"]]).tolist():
-                modes = problem.network.transfers.modes_of(arcs["handling"][arc])
+                modes = problem.network.handlings.modes_of(arcs["handling"][arc])
                 node = int(graph.states["node"][arcs["start"][arc]])
                 tolled[arc, 1] = services.number(Service(handling=(node, *modes)))
             self._finders[id(graph)] = PathFinder(graph, tolled)

@@ -1,7 +1,7 @@
 """The transport network."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from functools import cached_property
 
 import numpy as np
@@ -62,23 +62,29 @@ class Nodes:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Network:
-    """Modes, nodes, links and transfer rules as given; `links` and `transfers` follow from them."""
+    """Modes, nodes, links and transfer rules as given; `links` and `handlings` follow from them."""
 
     modes: tuple[Mode, ...]
     nodes: Nodes
     link_rows: LinkRows
     transfer_rules: tuple[TransferRule, ...] = ()
     links: Links = field(init=False)
-    transfers: Transfers = field(init=False)
+    handlings: Transfers = field(init=False)
 
     def __post_init__(self) -> None:
         modes = {name: position for position, name in enumerate(self.mode_names)}
-        transfers = Transfers.from_rules(self.transfer_rules, self.nodes.positions, modes)
+        handlings = Transfers.from_rules(self.transfer_rules, self.nodes.positions, modes)
         object.__setattr__(self, "links", Links.from_rows(self.link_rows, self.modes))
-        object.__setattr__(self, "transfers", transfers)
+        object.__setattr__(self, "handlings", handlings)
 
     def __repr__(self) -> str:
         return f"Network({len(self.nodes)} nodes, {len(self.links)} links, {self.mode_names})"
+
+    @cached_property
+    def transfers(self) -> Transfers:
+        """The handlings between two modes, without loading and unloading."""
+        tariff, *terms = (getattr(self.handlings, each.name) for each in fields(Transfers))
+        return Transfers(tariff, *(each[:, :ENDS, :ENDS] for each in terms))
 
     @cached_property
     def mode_names(self) -> tuple[str, ...]:

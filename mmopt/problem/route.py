@@ -235,7 +235,7 @@ def steps_of(route: Route) -> Steps:
 
 def handlings_of(route: Route) -> dict[int, tuple[int, int, int]]:
     """By step, each handling on a route: its node, and the modes before and after."""
-    steps, modes_of = steps_of(route), route.problem.network.transfers.modes_of
+    steps, modes_of = steps_of(route), route.problem.network.handlings.modes_of
     return {
         step: (int(steps.tail[step, 0]), *modes_of(steps.handling[step, 0]))
         for step in np.flatnonzero(steps.handling != NO_HANDLING).tolist()

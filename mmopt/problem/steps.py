@@ -44,7 +44,7 @@ class Steps:
             self.mode[self.last], handled[self.last] = ENDS, True
             self.windowed[self.last_leg], self.windowed[self.last] = False, True
         self.handling: Ints = np.full(links.shape, NO_HANDLING)
-        self.handling[handled] = network.transfers.cell(
+        self.handling[handled] = network.handlings.cell(
             self.tail[handled], before[handled], self.mode[handled]
         )
 

@@ -35,7 +35,7 @@ def list_violations(ledger: Ledger, route: int) -> Iterator[Violation]:
 
 def _handling_fault(ledger: Ledger, kind: str, at: tuple[int, int]) -> str:
     problem, cell = ledger.problem, ledger.steps.handling[at]
-    modes = problem.network.transfers.modes_of(cell)
+    modes = problem.network.handlings.modes_of(cell)
     handling = problem.network.describe_handling(ledger.steps.tail[at], *modes)
     if kind == "transfer":
         return f"{handling} is not allowed"

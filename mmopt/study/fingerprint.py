@@ -33,7 +33,7 @@ def fingerprint(problem: Problem) -> Iterator[object]:
     network, order = problem.network, problem.order
     yield from (getattr(network.links, name) for name in _LINK_COLUMNS)
     yield network.transfers.tariff
-    yield from (getattr(network.transfers, name)[:, :-1, :-1] for name in _TRANSFER_TERMS)
+    yield from (getattr(network.transfers, name) for name in _TRANSFER_TERMS)
     yield tuple(
         each and _Timetable(each.departures_h, each.period_h)
         for each in network.link_rows.timetable

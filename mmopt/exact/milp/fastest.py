@@ -17,7 +17,7 @@ def possible_changes(problem: Problem, links: Ints) -> Ints:
     leaves[network.links.tail[links], network.links.mode[links]] = True
     rows = np.argwhere(enters[:, :, None] & leaves[:, None, :])
     node, before, after = rows.T
-    usable = problem.prices.usable_handlings[network.transfers.cell(node, before, after)]
+    usable = problem.prices.usable_handlings[network.handlings.cell(node, before, after)]
     return np.asarray(rows[usable | (before == after)])
 
 
@@ -34,7 +34,7 @@ class FastestTimes:
         )
         leave, arrive = 2 + 2 * (tail * modes + mode), 3 + 2 * (head * modes + mode)
         node, before, after = possible_changes(problem, links).T
-        change_h = prices.handlings.time_h[network.transfers.cell(node, before, after)]
+        change_h = prices.handlings.time_h[network.handlings.cell(node, before, after)]
         first, last = leave[tail == problem.origin], arrive[head == problem.destination]
         starts = np.concatenate([leave, 3 + 2 * (node * modes + before), 0 * first, last])
         ends = np.concatenate([arrive, 2 + 2 * (node * modes + after), first, 0 * last + 1])

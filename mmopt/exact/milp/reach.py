@@ -49,7 +49,7 @@ class Reach:
             self.opens[problem.destination] = max(self.opens[problem.destination], held_until)
 
         # By link: the cells of the loading before it and the unloading after it, if any.
-        cell = problem.network.transfers.cell
+        cell = problem.network.handlings.cell
         self.loading = np.where(
             links.tail == problem.origin, cell(links.tail, ENDS, links.mode), -1
         )
@@ -77,7 +77,7 @@ class Reach:
 
     def change_cell(self, change: Change) -> int:
         """Where the order's prices hold a change's terms."""
-        return int(self.problem.network.transfers.cell(*change))
+        return int(self.problem.network.handlings.cell(*change))
 
     def paced(self, rule: Callable[..., Any]) -> Callable[..., Any]:
         """A Pyomo rule from a function of the index. It makes no more rows once time is up."""

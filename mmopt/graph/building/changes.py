@@ -46,7 +46,7 @@ def join_links(problem: Problem, origins: Ints, usable_handlings: Bools) -> Draf
     modes[plain[origins, ENDS]] = ENDS
     states["windowed"] = modes != ENDS
 
-    chosen, tariff = np.flatnonzero(usable), network.transfers.tariff
+    chosen, tariff = np.flatnonzero(usable), network.handlings.tariff
     join = _Join(
         chosen, links.tail, links.head, links.mode, plain, tariff, usable_handlings, destination
     )

@@ -17,6 +17,6 @@ def add_unloading(draft: Draft, problem: Problem, usable_handlings: Bools) -> No
     arrived = draft.add_states(np.full_like(modes, problem.destination))
     last = draft.arcs[:, END] == draft.goal
     draft.arcs[last, END] = arrived[network.links.mode[draft.arcs[last, LINK]]]
-    cells = network.transfers.cell(problem.destination, modes, ENDS)
+    cells = network.handlings.cell(problem.destination, modes, ENDS)
     usable = usable_handlings[cells]
     draft.add_arcs(arrived[usable], draft.goal, handling=cells[usable])

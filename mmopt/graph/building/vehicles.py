@@ -116,7 +116,7 @@ def _add_handling(
     first, beyond = (np.searchsorted(berths.node, nodes + more) for more in (0, 1))
     stand = np.repeat(np.arange(len(nodes)), beyond - first)
     berth = np.arange(len(stand)) - np.repeat(np.cumsum(beyond - first) - beyond, beyond - first)
-    cell = problem.network.transfers.cell(nodes[stand], stands.mode[stand], berths.mode[berth])
+    cell = problem.network.handlings.cell(nodes[stand], stands.mode[stand], berths.mode[berth])
     # With no vehicle on either side, the links are joined already.
     wanted = usable_handlings[cell] & (stands.off_vehicle[stand] | berths.has_vehicles[berth])
     stand, berth, cell = stand[wanted], berth[wanted], cell[wanted]
