@@ -61,3 +61,21 @@ def test_a_whole_front_takes_less_than_one_answer_of_the_milp(data_folder, milp,
         f"{versus(ours, theirs)}, {len(front)} routes",
     )
     assert ours < theirs
+
+
+def test_a_week_of_vehicles_is_a_hundred_times_faster(record):
+    week = functools.partial(mmopt.generate, 200, vehicles=2000, windows=0)
+    (ours, result), model = median_of(3, mmopt.solve, week), week()
+    run = in_own_process("generate(200, vehicles=2000, windows=0)", "mmopt.solve(model)")
+    # A rival that is still at work after this long has settled the matter.
+    limit = min(300.0, max(60.0, 120 * ours))
+    theirs, truth = once(lambda: mmopt.solve(model, method="milp", time_limit=limit))
+    assert result.status == "optimal"
+    if truth.status == "optimal":
+        assert result.objective == pytest.approx(truth.objective, abs=1e-7)
+    record(
+        "equal weights, 2,000 vehicles, against the MILP",
+        f"{versus(ours, min(theirs, limit))} (MILP {truth.status}), {run.megabytes:.0f} MB",
+    )
+    assert min(theirs, limit) / ours >= 100
+    assert run.megabytes < 1000
