@@ -59,12 +59,17 @@ def test_containers_take_a_fifth_of_a_time_expanded_milp(folder, record):
         return once(lambda: work(model))
 
     (ours, plan), (theirs, answer) = in_turns(
-        5,
+        3,
         lambda: timed(lambda model: mmopt.plan(model, minimize="cost")),
         lambda: timed(lambda model: time_expanded(model, SECONDS)),
     )
-    assert (plan.status, plan.objective) == ("optimal", pytest.approx(answer.objective))
-    record("plan, containers, against a time-expanded MILP", versus(ours, theirs))
+    assert plan.status == "optimal"
+    assert answer.bound - 1e-3 <= plan.objective <= answer.objective + 1e-3
+    theirs = min(theirs, SECONDS)
+    record(
+        "plan, containers, against a time-expanded MILP",
+        f"{versus(ours, theirs)} (its gap: {answer.gap:.0%})",
+    )
     assert theirs / ours >= 5
 
 

@@ -20,10 +20,10 @@ class Answer(NamedTuple):
 
 
 class Milp:
-    """Rows go by any key, and are ≤ 0 unless `equal` gives them a value."""
+    """Rows go by any key, and are ≤ 0 unless `equal` or `limit` gives them a value."""
 
     def __init__(self):
-        self.costs, self.most, self.entries, self.equal = [], [], [], {}
+        self.costs, self.most, self.entries, self.equal, self.limit = [], [], [], {}, {}
         self._rows = defaultdict(itertools.count().__next__)
 
     def add(self, cost, entries, most=1.0, whole=True):
@@ -48,7 +48,8 @@ class Milp:
         lp.col_upper_ = np.array([most for most, _ in self.most])
         lp.integrality_ = [highspy.HighsVarType(int(whole)) for _, whole in self.most]
         lp.row_lower_ = np.array([self.equal.get(row, -np.inf) for row in self._rows])
-        lp.row_upper_ = np.array([self.equal.get(row, 0.0) for row in self._rows])
+        upper = self.limit | self.equal
+        lp.row_upper_ = np.array([upper.get(row, 0.0) for row in self._rows])
         lp.a_matrix_.start_, lp.a_matrix_.index_ = matrix.indptr, matrix.indices
         lp.a_matrix_.value_ = matrix.data
         highs = highspy.Highs()
@@ -83,6 +84,8 @@ def time_expanded(model, seconds):
         hours = defaultdict(set, {origin: {order.release_h}, destination: {order.deadline_h}})
         for k in range(len(links)):
             tail, head, last = links.tail[k], links.head[k], order.deadline_h - links.time_h[k]
+            if head == origin or tail == destination:
+                continue
             starts = (hour for hour, _ in network.timetable(k).spans_from(order.release_h))
             for hour in itertools.takewhile(lambda hour, last=last: hour <= last, starts):
                 hours[tail].add(hour)
@@ -90,6 +93,8 @@ def time_expanded(model, seconds):
                 users[k, hour].append(at)
                 cost = order.tonnes * links.cost_per_t[k] + order.value * links.cost_per_value[k]
                 uses = [(("units", k, hour), order.tonnes), (("open", k, hour, at), 1.0)]
+                milp.limit["visits", at, head] = 1.0
+                uses.append((("visits", at, head), 1.0))
                 milp.flow(cost, at, (tail, hour), (head, arrival), uses)
         for node, own in hours.items():
             price = order.tonnes * network.nodes.storage_cost_per_t_h[node] * (node != destination)

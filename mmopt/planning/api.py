@@ -5,6 +5,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from mmopt.exact.engine import Found
 from mmopt.exact.search.engine import SearchEngine
 from mmopt.explain.diagnosis import diagnose
@@ -16,7 +18,10 @@ from mmopt.planning.keeping import Part, book, read_bookings
 from mmopt.planning.market import Ceiling, Market
 from mmopt.planning.outcome import Outcome
 from mmopt.planning.pool import UNIT
+from mmopt.planning.pricing import Pricer
+from mmopt.planning.timeless import TimelessPricer
 from mmopt.problem.errors import InputError
+from mmopt.problem.evaluator import evaluate_choice
 from mmopt.problem.model import Model, Problem
 from mmopt.problem.prices import shared_charges
 from mmopt.problem.route import Route
@@ -76,7 +81,10 @@ def check_plan(model: Model, request: Request, budget: float = math.inf, gap: fl
         if order.on_time_probability is not None:
             fault = "plan cannot honour on_time_probability. Leave it out, or use solve"
         elif order.unserved_cost_per_t is not None and request.minimize != "cost":
-            fault = "unserved_cost_per_t is a cost, so it needs that goal. Give --minimize cost, or leave it out"
+            fault = (
+                "unserved_cost_per_t is a cost, so it needs that goal. "
+                "Give --minimize cost, or leave it out"
+            )
         elif order.max_cost < math.inf and shares_vary:
             fault = (
                 "plan cannot honour max_cost where charges are shared and an order is split. "
@@ -142,6 +150,14 @@ class _Planner:
         report_progress(f"order {problem.order.id} alone")
         return SearchEngine(problem, limits, self._cache).best(objective)
 
+    def _wish(self, pricer: Pricer, objective: Objective, limits: Limits) -> Found:
+        if self._differs_alone and isinstance(pricer, TimelessPricer):
+            rates = np.array([*objective.rates, 0.0])
+            no_tolls = np.zeros(len(self.market.services) + 1)
+            if (column := pricer.shortest(rates, no_tolls).column) and column.choice:
+                return Found((evaluate_choice(pricer.problem, column.choice),), proven=True)
+        return self._search(pricer.problem, objective, limits)
+
     def _alone(self, objective: Objective) -> dict[str, Route]:
         """Each order's best route as `solve` has it, for comparison."""
         limits = self._limits.share(0.25)
@@ -158,7 +174,7 @@ class _Planner:
                 if limits.reached() and (number in self._wishes or self._limits.overdue()):
                     proven = False
                     continue
-                found = self._search(pricer.problem, objective, limits)
+                found = self._wish(pricer, objective, limits)
                 proven &= found.proven
                 if found.routes:
                     self._wishes[number] = found.routes[0]

@@ -111,9 +111,8 @@ class Chooser:
         *,
         cutoff: float,
         enough: float = -math.inf,
-        nodes: int | None = None,
     ) -> Chosen:
-        """Look for the best plan below `cutoff`, until one is good `enough` or `nodes` are tried."""
+        """Look for the best plan below `cutoff`, until one is good `enough`."""
         master, highs = self._master, self._master.program.highs
         bound, target = ((each - self._offset) * master.factor for each in (cutoff, enough))
         set_options(
@@ -123,8 +122,6 @@ class Chooser:
             objective_bound=bound + 1e-6,
             objective_target=target,
         )
-        if nodes is not None:
-            set_options(highs, mip_max_nodes=nodes)
         while not limits.reached():
             self._suggest(start)
             if (status := master.program.run(limits)) in NOTHING_EXISTS:
@@ -180,7 +177,7 @@ class Chooser:
         )
 
     def _polished(self, values: Floats) -> Floats:
-        """The same whole numbers, and the shares of split orders solved for again, to the last digit."""
+        """The same whole numbers, and the shares of split orders solved for again, exactly."""
         highs, whole = self._master.program.highs, self._whole
         values[whole] = np.round(values[whole])
         if self._market.is_whole.all() or not len(whole):

@@ -75,7 +75,7 @@ class Filling:
         return parts
 
     def route(self, order: int, waived: Sequence[int] = (), banned: Sequence[int] = ()) -> None:
-        """Place the rest of an order at the least added price. Some fixed charges may be `waived`."""
+        """Place the rest of an order at the least added price. Fixed charges may be `waived`."""
         pricer, staying = self._market.pricers[order], self._market.pool.leaving_out[order]
         price_to_stay = _BAN if staying.amounts[LEFT_OUT] else float(self._rates @ staying.amounts)
         for _ in range(_MOST_PARTS):

@@ -14,6 +14,8 @@ from mmopt.planning.pool import LEFT_OUT, UNIT, Column, Selection
 from mmopt.planning.pricing import Offer
 from mmopt.tradeoff.objective import CRITERIA, Objective, Triple, triple
 
+_STEERING = 100.0
+
 
 class Optimum(NamedTuple):
     """The best plan found, its totals, and a bound on the objective's blend."""
@@ -76,11 +78,15 @@ class Joint:
         first.run()
         # With every weight above zero, a best plan is not dominated as it is.
         ties = [] if all(objective.rates) else [k for k in range(len(CRITERIA)) if rates[k] < 1]
+        guide = rates / (first.value or 1.0)
         for k in ties:
-            if not latest.proven:
-                break
-            held, rates, menu = [*held, Ceiling(rates, latest.value)], UNIT[k], latest.complete
-            latest = Optimiser(market, rates, held, latest.best, limits)
+            amounts, menu = market.amounts(latest.best), latest.complete
+            if not (latest.proven and amounts[k]):
+                continue
+            held = [*held, Ceiling(rates, float(rates @ amounts))]
+            # The goal is now the same for all plans, but it still steers the solver to them.
+            rates, steered = UNIT[k], UNIT[k] + _STEERING * amounts[k] * guide
+            latest = Optimiser(market, steered, held, latest.best, limits)
             with stage("ties"):
                 latest.run_on(menu) if menu else latest.run()
         self._plans.append(latest.best)

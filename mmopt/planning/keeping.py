@@ -160,5 +160,6 @@ def _conflict(market: Market, selection: Selection) -> str:
     loads, room = market.loads(selection), market.services.capacity_t
     for number in np.flatnonzero(~at_most(loads, room)).tolist():
         service = market.services.listed[number].describe(market.problems[0].network)
-        return f"With the bookings before it, {service} would carry {typed(loads[number], 10)} of {typed(room[number])} t."
+        tonnes = f"{typed(loads[number], 10)} of {typed(room[number])} t"
+        return f"With the bookings before it, {service} would carry {tonnes}."
     return "With the bookings before it, it would break a budget."

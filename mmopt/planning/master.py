@@ -18,7 +18,7 @@ _FEW_ORDERS = 4
 
 
 class Opening(NamedTuple):
-    """A service's variables for being used at all and for its units; NONE where it has no charge."""
+    """A service's variables for being used at all and for its units; NONE if that is free."""
 
     opened: int
     units: int

@@ -205,7 +205,7 @@ class Optimiser:
             self.run_on(Menu(market.pool.columns, {}))
 
     def _prove(self, most_routes: int) -> None:
-        """Choose among all that a plan within an allowance of the bound could use, then allow more."""
+        """Choose among all that a plan near the bound could use, then let it be further off."""
         if self._is_done() or self._floors.bound == -math.inf:
             return
         for share in _ALLOWANCE_STEPS[-1:] if self._market.is_charged else _ALLOWANCE_STEPS:

@@ -102,7 +102,7 @@ class Outcome:
         return tuple(sorted(found, key=lambda each: each.departure_h))
 
     def scarce_loads(self, alone: Mapping[str, Route]) -> tuple[Load, ...]:
-        """The services that are wanted beyond their capacity, or shared and full for every order."""
+        """The services wanted beyond their capacity, or shared and full for every order."""
         wanted: dict[Service, float] = defaultdict(float)
         for route in alone.values():
             for service in services_of(route):
@@ -147,7 +147,8 @@ class Outcome:
                 )
                 changes.append(change)
         if not at_most(co2 := co2_kg + share * wish.co2_kg, max_co2_kg):
-            message = f"The CO2 budget of {max_co2_kg:g} kg has no room for its {share * wish.co2_kg:.2f} kg."
+            own = share * wish.co2_kg
+            message = f"The CO2 budget of {max_co2_kg:g} kg has no room for its {own:.2f} kg."
             remedy = f"Raise the budget to {round_up(co2):.2f} kg."
             changes.append(
                 Change("max_co2", message, remedy, "plan", {}, {"max_co2_kg": round_up(co2)})
@@ -157,7 +158,7 @@ class Outcome:
         return Explanation(tuple(changes), False, problem)
 
     def _explain_by_terms(self, problem: Problem, wish: Route, share: float) -> Explanation:
-        """Its best route has room, so it stays behind for its own price or budget, or for lack of time."""
+        """Its best route has room, so the cause is its own price or budget, or a lack of time."""
         order, charges = problem.order, self._market.services.by_link
         most = wish.cost + float(
             SharedCharges(*(each[list(wish.links)] for each in charges)).of(order.link_load_t).sum()
@@ -176,7 +177,7 @@ class Outcome:
         elif not at_most(most, order.max_cost):
             cause, message = (
                 "max_cost",
-                f"With its part of the shared charges it is over its budget of {order.max_cost:.2f}.",
+                f"Its part of the shared charges breaks its budget of {order.max_cost:.2f}.",
             )
             remedy, values = (
                 f"Raise max_cost to {round_up(most):.2f}.",

@@ -117,7 +117,7 @@ class Pricer:
     def _best_within_budget(
         self, space: Space, objective: Objective, floor: float, limits: Limits
     ) -> Offer:
-        """The search adds up prices, and so cannot see `max_cost`. The next best are tried in turn."""
+        """The search adds up prices and cannot see `max_cost`, so try the next best in turn."""
         best, tried = Offer(None, math.inf), 0
 
         def meet(hit: Hit) -> Wanted | None:

@@ -81,7 +81,7 @@ def broken_rules(
 
 
 def _residual_rule(market: Market, service: int, orders: Ints) -> Rule:
-    """Rounding on units: with one unit fewer than these orders fill, what the last held stays out."""
+    """Rounding on units: with one fewer than these orders fill, what the last held stays out."""
     sizes = market.services.loads_on(service)[orders] / market.services.charges.unit_t[service]
     full = max(math.ceil(sizes.sum() - 1e-9) - 1, 0)
     rest = min(float(sizes.sum()) - full, 1.0)

@@ -148,6 +148,6 @@ def overbooking(routes: Sequence[Route]) -> str:
     others = f", and overload {len(over) - 1} more" if len(over) > 1 else ""
     return (
         f"These routes do not fit together: they put {loads[worst]:g} t on "
-        f"{services.listed[worst].describe(problem.network)}, which takes {room[worst]:g} t{others}. "
-        "For routes that share the capacity, run mmopt plan."
+        f"{services.listed[worst].describe(problem.network)}, which takes {room[worst]:g} t"
+        f"{others}. For routes that share the capacity, run mmopt plan."
     )

@@ -92,11 +92,14 @@ class TimelessPricer(Pricer):
         )
 
     def best(self, rates: Floats, tolls: Floats, limits: Limits, grain: float = math.inf) -> Offer:
+        offer = self.shortest(rates, tolls)
+        is_settled = offer.column or offer.floor == math.inf
+        return offer if is_settled else super().best(rates, tolls, limits, grain)
+
+    def shortest(self, rates: Floats, tolls: Floats) -> Offer:
+        """It has no column if the shortest way passes a node twice."""
         price, arcs = self._finder.cheapest(self._start, self._arc_prices(rates), tolls)
-        if price == math.inf:
-            return Offer(None, price)
-        column = self.column_along(arcs)
-        return Offer(column, price) if column else super().best(rates, tolls, limits, grain)
+        return Offer(self.column_along(arcs) if price < math.inf else None, price)
 
     def column_along(self, arcs: Ints) -> Column | None:
         """None if the way passes a node twice."""

@@ -42,7 +42,7 @@ class Ledger:
         self.co2_kg = self.step_co2_kg.sum(0)
 
     def as_parts(self, shares: Floats, borne: Mapping[str, Floats]) -> "Ledger":
-        """These routes as parts of their order, which also bear some shared charges [leg, route]."""
+        """These routes as parts of their order, which also bear shared charges [leg, route]."""
         parts = copy.copy(self)
         parts.step_faults, parts.route_faults = self.step_faults, self.route_faults
         parts.link_charges = {kind: each * shares for kind, each in self.link_charges.items()}

@@ -20,7 +20,7 @@ _FAULTS_SHOWN = 5
 class Problem:
     """One order on a network, with each node's soft window by position.
 
-    `in_plan` leaves to a joint plan what it decides: shared charges, and the room for a split order.
+    `in_plan` leaves to a joint plan what it decides: shared charges, and a split order's room.
     """
 
     network: Network

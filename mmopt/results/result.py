@@ -46,7 +46,7 @@ class Result(Printable):
     `objective` is the first route's cost, hours, kg or Z, as `goal` says, and no route is better
     than `bound`. `stopped_by` names the limit that cut the work short. `explanation` comes with
     `infeasible`, `trace` from a heuristic, and `outlooks`, one a route, under random times.
-    In a joint plan the routes are the order's parts, and each has the figures of its share in `shares`.
+    In a joint plan the routes are the order's parts, each with the figures of its part in `shares`.
     """
 
     problem: Problem
