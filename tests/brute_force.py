@@ -160,6 +160,7 @@ def all_ways(tables, order=None, *, extra_departures=2, max_cost=math.inf, max_c
         if (goods := handle(goods, node, last["mode"], "(end)")) is None:
             return
         cost, clock, co2, needs = window(goods, node)
+        cost += co2 * exact(order, "carbon_price", 0) / 1000
         if waits and clock < earliest:
             cost, clock = cost + tonnes * storage * (earliest - clock), earliest
         in_limits = earliest <= clock <= deadline and cost <= max_cost and co2 <= max_co2

@@ -63,7 +63,8 @@ def _rules(rng, order, modes, names):
         {"via": ";".join(some[1 : rng.choice([2, 2, 3])]) or None},
         {"max_transfers": rng.choice([0, 1, 2])},
     ]
-    return {key: cell for rule in rules if rng.random() < 0.2 for key, cell in rule.items()}
+    chosen = {key: cell for rule in rules if rng.random() < 0.2 for key, cell in rule.items()}
+    return chosen | ({"carbon_price": 500} if "value" in chosen else {})
 
 
 def random_freight(rng, *, nodes=(3, 5), orders=1, random_times=False):

@@ -44,6 +44,11 @@ def helper(function: _Function) -> _Function:
     return cast(_Function, numba.extending.register_jitable(**options)(function))
 
 
+def section(function: _Function) -> _Function:
+    """A long helper with one caller, pasted into it so as not to be compiled twice."""
+    return cast(_Function, numba.njit(inline="always", **_OPTIONS)(function))
+
+
 def _interpreted(function: _Function) -> _Function:
     """Give plain Python what compiled code has: fields as attributes, and silent overflow."""
 

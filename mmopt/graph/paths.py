@@ -1,6 +1,7 @@
 """The cheapest way through a graph, where nothing depends on the clock."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -31,7 +32,7 @@ class PathFinder:
         )
 
     def cheapest(self, start: int, prices: Floats, tolls: Floats) -> tuple[float, Ints]:
-        """The least price to the goal, and the arcs; it may pass a node twice. Toll -1 must be 0."""
+        """The least price to the goal, and its arcs, perhaps by a node twice. Toll -1 is 0."""
         price, first = _cheapest(
             self._lists, self._room, (start, self.graph.goal), prices, tolls, self._way
         )
@@ -55,7 +56,8 @@ def _cheapest(
     )
     for state in range(len(least)):
         least[state], reached_by[state] = math.inf, NONE
-    least[start], size = 0.0, np.int64(1)
+    size: Any = np.int64(1)
+    least[start] = 0.0
     heap[0].key, heap[0].tie, heap[0].label = 0.0, 0.0, start
     while size > 0 and heap[0].label != goal:
         state, price = heap[0].label, heap[0].key
@@ -66,7 +68,7 @@ def _cheapest(
             onward = price + prices[arc] + tolls[tolled[arc, 0]] + tolls[tolled[arc, 1]]
             if onward < least[heads[arc]]:
                 least[heads[arc]], reached_by[heads[arc]] = onward, arc
-                push(heap, size, onward, 0.0, np.int64(heads[arc]))
+                push(heap, size, onward, 0.0, heads[arc])
                 size += 1
     first, arc = len(way), reached_by[goal]
     while arc != NONE:

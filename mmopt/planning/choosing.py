@@ -203,9 +203,9 @@ class Chooser:
             pricer = self._market.pricers[order]
             assert isinstance(pricer, TimelessPricer)
             for arcs, share in _paths(self._menu.flows[order], values[variables]):
-                if (column := pricer.column_along(self._menu.flows[order].arcs[arcs])) is None:
+                if (along := pricer.column_along(self._menu.flows[order].arcs[arcs])) is None:
                     return None
-                selection[self._market.pool.add(column)] += share
+                selection[self._market.pool.add(along)] += share
         return dict(selection)
 
     def _bar(self, values: Floats, selection: Selection | None) -> None:

@@ -18,8 +18,6 @@ class Improver:
     def __init__(self, market: Market, promising: Ints) -> None:
         self._market, self._promising, self._random = market, promising.tolist(), random.Random(0)
         self._movable = np.flatnonzero(market.open_shares()).tolist()
-        links = market.problems[0].network.links
-        self._ends = lambda link: (int(links.tail[link]), int(links.head[link]))
 
     def descend(self, filling: Filling, stop: Callable[[], bool]) -> None:
         """Route each order again, and close each service, for as long as that gains."""
@@ -97,11 +95,13 @@ class Improver:
 
     def _near(self, service: int, among: list[int]) -> list[int]:
         """The services that start where this one does, or end where it does."""
-        listed = self._market.services.listed
+        listed, links = self._market.services.listed, self._market.problems[0].network.links
 
         def ends(number: int) -> tuple[int, int]:
             link, _, handling = listed[number]
-            return (handling[0], handling[0]) if handling else self._ends(link)
+            if handling:
+                return handling[0], handling[0]
+            return int(links.tail[link]), int(links.head[link])
 
         start, end = ends(service)
         return [each for each in among if (own := ends(each))[0] == start or own[1] == end]

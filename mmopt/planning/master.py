@@ -59,7 +59,7 @@ class Master:
             rows = {column.order: 1.0} | {
                 row: each.rate_of(column) for row, each in self.ceilings.items()
             }
-            price = self.rates @ column.amounts - (
+            price = float(self.rates @ column.amounts) - (
                 0.0 if offsets is None else offsets[column.order]
             )
             least = self.market.booked.get(column, 0.0)

@@ -139,7 +139,7 @@ class Optimiser:
         booked = sum(
             share * self._price_of(column, prices) for column, share in market.booked.items()
         )
-        if (bound := floors @ open_shares + booked - prices.worth) > self._floors.bound:
+        if (bound := float(floors @ open_shares + booked - prices.worth)) > self._floors.bound:
             self._floors, self.bound = _Floors(prices, floors, bound), max(self.bound, bound)
 
     def _price_of(self, column: Column, prices: Prices) -> float:

@@ -32,6 +32,7 @@ _LOOKS = {kind: (series(at).color, series(at).hatch) for at, kind in enumerate(U
     "value_charges": ("#7B5EA7", "++"),
     "loading": ("#56B4E9", ""),
     "unloading": ("#56B4E9", "----"),
+    "carbon": ("#2F6B3A", "**"),
 }
 _OTHER_LOOK = (MUTED, "oo")
 

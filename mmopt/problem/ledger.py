@@ -36,7 +36,9 @@ class Ledger:
         self.step_co2_kg = order.tonnes * steps.of_links(prices.links.co2_kg_per_t)
         self.step_co2_kg += order.tonnes * prices.handlings.co2_kg_per_t[steps.handling]
 
-        parts = (*self.link_charges.values(), *self.clock_charges.values())
+        self.carbon_cost = prices.per_kg_co2 * self.step_co2_kg if prices.per_kg_co2 else nothing
+
+        parts = (*self.link_charges.values(), *self.clock_charges.values(), self.carbon_cost)
         self.cost = sum((each for each in parts if each is not nothing), self.handling_cost).sum(0)
         self.time_h = self.clock.final_h - order.release_h
         self.co2_kg = self.step_co2_kg.sum(0)
@@ -47,7 +49,7 @@ class Ledger:
         parts.step_faults, parts.route_faults = self.step_faults, self.route_faults
         parts.link_charges = {kind: each * shares for kind, each in self.link_charges.items()}
         parts.clock_charges = {kind: each * shares for kind, each in self.clock_charges.items()}
-        for name in ("handling_cost", "step_co2_kg", "cost", "time_h", "co2_kg"):
+        for name in ("handling_cost", "carbon_cost", "step_co2_kg", "cost", "time_h", "co2_kg"):
             setattr(parts, name, getattr(self, name) * shares)
         for kind, charges in borne.items():
             if charges.any():

@@ -9,7 +9,7 @@ from mmopt.problem.errors import InputError
 from mmopt.problem.fuzzy import Trapezoid
 
 _FINITE = (
-    *("release_h", "earliest_h", "value", "unserved_cost_per_t"),
+    *("release_h", "earliest_h", "value", "unserved_cost_per_t", "carbon_price"),
     *("storage_cost_per_t_h", "late_cost_per_t_h", "late_cost_per_h"),
 )
 
@@ -52,6 +52,7 @@ class Order:
     max_transfers: int | None = None
     split: bool = False
     unserved_cost_per_t: float | None = None
+    carbon_price: float = 0.0
 
     def __post_init__(self) -> None:
         for name in ("modes", "avoid", "via"):

@@ -77,6 +77,7 @@ class Prices:
         # For a tonne and an hour, against a window.
         self.early = float(order.storage_cost_per_t_h)
         self.late = order.late_cost_per_t_h + order.late_cost_per_h / order.tonnes
+        self.per_kg_co2 = order.carbon_price / 1000
 
     @cached_property
     def waiting(self) -> Floats:
@@ -91,6 +92,8 @@ class Prices:
         links, per_tonne = self._network.links, self._network.links.cost_per_t
         if self._charges_per_order:
             per_tonne = np.sum(list(self.link_charges(_EVERY).values()), 0) / self._order.tonnes
+        if self.per_kg_co2:
+            per_tonne = per_tonne + self.per_kg_co2 * links.co2_kg_per_t
         return Passages(
             per_tonne, links.time_h, links.co2_kg_per_t, links.time_sd_h, links.capacity_t
         )
@@ -146,8 +149,9 @@ class Prices:
     def handlings(self) -> Passages:
         """By `Transfers.cell`. The last entry, `NO_HANDLING`, is free, instant and unlimited."""
         terms, tonnes = self._network.handlings, self._order.tonnes
+        carbon = self.per_kg_co2 * terms.co2_kg_per_t
         return Passages(
-            np.append(terms.cost_per_t + terms.cost_fixed / tonnes, 0.0),
+            np.append(terms.cost_per_t + terms.cost_fixed / tonnes + carbon, 0.0),
             np.append(terms.time_h + terms.time_h_per_t * tonnes, 0.0),
             np.append(terms.co2_kg_per_t, 0.0),
             np.append(terms.time_spread_h, 0.0),
@@ -190,6 +194,7 @@ class Prices:
             )
         return (
             size,
+            self.per_kg_co2,
             self._in_plan and per_order,
             self._in_plan and order.split,
             frozenset(order.modes),

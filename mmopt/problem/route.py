@@ -69,6 +69,7 @@ class Leg:
     unloading_wait_h: float = 0.0
     unloading_h: float = 0.0
     held_h: float = 0.0
+    carbon_cost: float = 0.0
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -152,6 +153,7 @@ class Route:
             "transfers": handling[1:legs],
             "unloading": handling[legs:],
             **{kind: each[:, self._column] for kind, each in ledger.clock_charges.items()},
+            "carbon": ledger.carbon_cost[:, self._column],
         }
         sums = {kind: math.fsum(amounts) for kind, amounts in parts.items()}
         return {kind: cost for kind, cost in sums.items() if cost or kind in _USUAL_CHARGES}
@@ -193,6 +195,7 @@ class Route:
 
         costs = [total(*ledger.link_charges.values()), total(ledger.handling_cost)]
         costs += [total(ledger.clock_charges[kind]) for kind in ("storage", "lateness")]
+        costs.append(total(ledger.carbon_cost))
         distance, close = float(network.links.distance_km[link]), float(clock.closes[end])
         return Leg(
             link=network.link_name(link) or None,
@@ -221,6 +224,7 @@ class Route:
             unloading_wait_h=float(clock.gate_h[end]) if unloads else 0.0,
             unloading_h=float(ledger.handling_h[end]) if unloads else 0.0,
             held_h=float(clock.held_h[self._column]) if is_last else 0.0,
+            carbon_cost=costs[4],
         )
 
     @cached_property

@@ -56,10 +56,10 @@ def changes_vehicle(route: Route) -> bool:
 def events(route: Route) -> list[Event]:
     """Every link, transfer and window, and whatever else takes time, costs or emits."""
     problem, cells = route.problem, steps_of(route).handling[:, 0]
-    costs = problem.prices.handling_charges(cells).tolist()
-    emitted = (problem.order.tonnes * problem.prices.handlings.co2_kg_per_t[cells]).tolist()
+    emitted = problem.order.tonnes * problem.prices.handlings.co2_kg_per_t[cells]
+    costs = problem.prices.handling_charges(cells) + problem.prices.per_kg_co2 * emitted
     # There is a step for unloading only where the model has terms for it.
-    handlings = [*zip(costs, emitted, strict=True), (0.0, 0.0)]
+    handlings = [*zip(costs.tolist(), emitted.tolist(), strict=True), (0.0, 0.0)]
     changes = {ride.legs[0] for ride in rides(route)[1:]}
     listed = []
     for at, leg in enumerate(route.legs):

@@ -256,6 +256,7 @@ _ORDERS_FURTHER = _further(
     _amount("max_transfers", "", "The most changes of mode or vehicle.", "no limit"),
     _limit("max_cost", "", "The most that the route may cost.", "no limit"),
     _limit("max_co2_kg", "kg", "The most CO2 that it may emit.", "no limit"),
+    _zero("carbon_price", "per t", "Price of a tonne of CO2."),
     Column(
         "split", "A plan may divide the order among routes.", Kind.YES_NO, blank="no", default=False
     ),

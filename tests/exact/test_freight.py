@@ -82,6 +82,32 @@ def test_each_order_of_containers_alone(data_folder):
     assert sum(result.objective for result in results) == pytest.approx(10_869)
 
 
+def test_a_carbon_price_makes_the_cleaner_link_the_cheaper():
+    link = {"from": "a", "to": "b", "mode": "road", "time_h": 1}
+    order = {"origin": "a", "destination": "b", "demand_t": 10}
+    model = mmopt.from_frames(
+        modes=[{"mode": "road"}],
+        links=[
+            link | {"link": "diesel", "cost_per_t": 5, "co2_kg_per_t": 40},
+            link | {"link": "electric", "cost_per_t": 7, "co2_kg_per_t": 10},
+        ],
+        transfers=[{"from_mode": "(start)", "to_mode": "road", "co2_kg_per_t": 2}],
+        orders=[order | {"order": "free"}, order | {"order": "taxed", "carbon_price": 100}],
+    )
+    free, taxed = (result.route for result in mmopt.solve_all(model, minimize="cost"))
+    assert (free.legs[0].link, free.cost) == ("diesel", 50)
+    assert (taxed.legs[0].link, taxed.legs[0].cost) == ("electric", pytest.approx(82))
+    assert taxed.cost_breakdown["carbon"] == pytest.approx(12)
+    assert mmopt.simulate(taxed, trips=10).cost.mean.value == pytest.approx(82)
+
+
+def test_danube_is_planned_at_its_known_cost(data_folder):
+    folder = data_folder / "format-2/danube"
+    plan = mmopt.plan(mmopt.read(folder), minimize="cost")
+    expected = json.loads((folder / "expected.json").read_text())["plan_cost"]
+    assert (plan.status, plan.objective) == ("optimal", pytest.approx(expected))
+
+
 def test_danube_gives_the_published_services(data_folder):
     folder = data_folder / "format-2/danube"
     results = mmopt.solve_all(mmopt.read(folder), minimize="cost")

@@ -91,6 +91,7 @@ TOLD |= {
     },
     "no link has a cost_per_value": {"orders": ORDER.format("value", 9)},
     "nothing emits CO2": {"orders": ORDER.format("max_co2_kg", 9)},
+    "never charged, since nothing emits": {"orders": ORDER.format("carbon_price", 9)},
     "being late is free": {"orders": ORDER.format("late_after_h", 9)},
     "give the time as late_after_h": {"orders": ORDER.format("late_cost_per_h", 9)},
     "replaces the close_h of 7 h": {

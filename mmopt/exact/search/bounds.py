@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mmopt.graph.compiled import NONE, Record, helper, kernel, plus_slack
+from mmopt.graph.compiled import NONE, Record, helper, kernel, plus_slack, section
 from mmopt.graph.distances import distances_from
 from mmopt.graph.guides import Bounds, Guide
 from mmopt.graph.states import CO2, COST, TIME, Graph, start_state
@@ -117,7 +117,7 @@ def _fill(graph: Graph, terms: Terms, table: _Table, top: int) -> int:
     return bucket
 
 
-@helper
+@section
 def _open_bucket(graph: Graph, terms: Terms, table: _Table, bucket: int) -> int:
     """Blank a bucket, list the states that lie in the corridor then, and return their number."""
     bounds, corridor, pending = table.bounds, table.corridor, 0
@@ -138,7 +138,7 @@ def _open_bucket(graph: Graph, terms: Terms, table: _Table, bucket: int) -> int:
     return pending
 
 
-@helper
+@section
 def _improve(
     graph: Graph, terms: Terms, table: _Table, bucket: int, state: int
 ) -> tuple[bool, bool]:
@@ -157,7 +157,7 @@ def _improve(
     return improved, stays
 
 
-@helper
+@section
 def _leave(
     graph: Graph, terms: Terms, table: _Table, bucket: int, arc: Record, span: tuple[float, float]
 ) -> bool:
@@ -185,7 +185,7 @@ def _leave(
     return improved
 
 
-@helper
+@section
 def _arrive(
     graph: Graph,
     terms: Terms,

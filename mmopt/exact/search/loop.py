@@ -22,7 +22,7 @@ from mmopt.exact.search.dominance import (
 from mmopt.exact.search.memory import inherit_memory, remembers, stamp_latest
 from mmopt.exact.search.store import Store
 from mmopt.exact.search.tolls import Tolls, toll_at
-from mmopt.graph.compiled import NONE, helper, kernel
+from mmopt.graph.compiled import NONE, helper, kernel, section
 from mmopt.graph.heap import drop_first, push
 from mmopt.graph.states import Graph
 from mmopt.graph.step import (
@@ -87,7 +87,7 @@ def advance(search: Search, store: Store, pops: int, work: int) -> Stop:
     return Stop.FINISHED
 
 
-@helper
+@section
 def _has_room(search: Search, store: Store, label: int) -> bool:
     graph, counts, state = search.graph, store.counts[0], store.labels[label].state
     successors = 1 if state == NONE else graph.out_first[state + 1] - graph.out_first[state]
@@ -113,7 +113,7 @@ def _priority(
     return priority(search.terms, search.aim, search.bar, store, floor, totals, key)
 
 
-@helper
+@section
 def _is_due(search: Search, store: Store, label: int, key: float) -> bool:
     """Judge a label again: routes found since it was made may rule it out, or put it off."""
     own = store.labels[label]
@@ -124,7 +124,7 @@ def _is_due(search: Search, store: Store, label: int, key: float) -> bool:
     return now == key
 
 
-@helper
+@section
 def _record_goal(search: Search, store: Store, label: int) -> None:
     counts = store.counts[0]
     store.goals[counts.goals] = label
@@ -133,7 +133,7 @@ def _record_goal(search: Search, store: Store, label: int) -> None:
         add_step(search.terms, search.aim, store, totals_of(store.labels[label]))
 
 
-@helper
+@section
 def _survives(search: Search, store: Store, label: int) -> bool:
     """Sieve a label among the others at its state, and shelve it if it may dominate some."""
     rule, own = search.dominance, store.labels[label]
@@ -157,7 +157,7 @@ def _survives(search: Search, store: Store, label: int) -> bool:
     return False
 
 
-@helper
+@section
 def _extend(search: Search, store: Store, label: int, key: float) -> None:
     """Try every arc out of a label's state; for a bookmark, the rest of its one arc."""
     graph, own = search.graph, store.labels[label]
@@ -182,13 +182,13 @@ def _extend(search: Search, store: Store, label: int, key: float) -> None:
         _try_departures(search, store, parent, number, departure, key)
 
 
-@helper
+@section
 def _is_barred(search: Search, store: Store, label: int, state: int) -> bool:
     node = search.graph.states[state].node
     return node == search.terms.origin or remembers(store, search.dominance.bits, label, node)
 
 
-@helper
+@section
 def _try_departures(
     search: Search, store: Store, parent: int, number: int, departure: float, key: float
 ) -> None:
@@ -221,7 +221,7 @@ def _try_departures(
         departure = later_departure(graph, arc, departure)
 
 
-@helper
+@section
 def _offer(
     search: Search,
     store: Store,

@@ -21,6 +21,7 @@ CHARGE_NAMES = {
     "unloading": "unloading",
     "storage": "storage",
     "lateness": "lateness",
+    "carbon": "carbon",
 }
 
 

@@ -51,12 +51,20 @@ def values_without_shares(reading: Reading) -> None:
 
 def caps_without_emissions(reading: Reading) -> None:
     network, orders = reading.model.network, reading.model.orders
-    capped = [row for row, order in enumerate(orders) if order.max_co2_kg < math.inf]
-    if capped and not (network.links.co2_kg_per_t.any() or network.handlings.co2_kg_per_t.any()):
-        for row in capped:
+    concerned = [
+        (row, column, verdict)
+        for row, order in enumerate(orders)
+        for column, is_given, verdict in (
+            ("max_co2_kg", order.max_co2_kg < math.inf, "limits nothing"),
+            ("carbon_price", order.carbon_price > 0, "is never charged"),
+        )
+        if is_given
+    ]
+    if concerned and not (network.links.co2_kg_per_t.any() or network.handlings.co2_kg_per_t.any()):
+        for row, column, verdict in concerned:
             reading.sheets[ORDERS].warn_of_effect(
                 row,
-                "max_co2_kg",
-                f"{quoted(orders[row].max_co2_kg)} limits nothing, since nothing emits CO2. Give "
+                column,
+                f"{quoted(getattr(orders[row], column))} {verdict}, since nothing emits CO2. Give "
                 "the modes a co2_kg_per_tkm, or clear the cell.",
             )
