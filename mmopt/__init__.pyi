@@ -19,6 +19,7 @@ from .results.status import Status
 from .solving.api import pareto, solve
 from .solving.batch import solve_all
 from .solving.formulation import Formulation, formulate
+from .solving.joint_formulation import JointFormulation
 from .solving.scenarios import scenarios
 from .solving.sweep import sweep
 from .study.comparison import compare
@@ -34,6 +35,7 @@ __all__ = [
     "Front",
     "InputError",
     "InputWarning",
+    "JointFormulation",
     "Leg",
     "Model",
     "Order",

@@ -1,6 +1,7 @@
 """Commands that make, check and convert models."""
 
 from collections.abc import Sized
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -11,6 +12,7 @@ from mmopt.cli import options as opt
 from mmopt.cli.expansion import Only, Without
 from mmopt.cli.shell import load, working
 from mmopt.files import check_target
+from mmopt.problem.errors import InputError
 
 _Target = Annotated[Path, Argument(metavar="TARGET", help="A new folder, or a new .xlsx file.")]
 
@@ -62,20 +64,28 @@ def export(
         Path, Option("--output", "-o", metavar="FILE", help="The .lp or .mps file to write.")
     ],
     order: Annotated[str | None, Option(metavar="ID", help="Needed if there are several.")] = None,
+    plan: Annotated[
+        bool, Option("--plan", help="All orders together; --max-co2 is then for their sum.")
+    ] = False,
     *,
     goal: Annotated[opt.Goal, Only("minimize", "weights")],
     terms: Annotated[opt.Terms, Without("on_time_probability")],
     running: Annotated[opt.Running, Only("time_limit")],
     reading: opt.Reading,
 ) -> None:
-    """Write one order's MILP for another solver."""
+    """Write the MILP of one order, or of a plan, for another solver."""
     from mmopt.exact.milp.export import check_suffix
     from mmopt.tables import input_files
 
     check_suffix(output)
     check_target(output)
-    model = load(source, reading, terms, order)
+    if plan and order is not None:
+        raise InputError(
+            f'--plan is for all orders, not for "{order}". Leave out --order or --plan.'
+        )
+    model = load(source, reading, replace(terms, max_co2_kg=None) if plan else terms, order)
+    scope = {"plan": True, "max_co2_kg": terms.max_co2_kg} if plan else {"order": order}
     with working():
-        milp = mmopt.formulate(model, order=order, **goal.given(), **running.given())
+        milp = mmopt.formulate(model, **(scope | goal.given() | running.given()))
         milp.export(output, inputs=input_files(source))
     print(f"Wrote {output}")

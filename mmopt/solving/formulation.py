@@ -1,14 +1,16 @@
 """The Pyomo model in a user's hands: to extend, solve and export."""
 
+import math
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import Any, Literal, overload
 
 import pyomo.environ as pyo
 
 from mmopt.exact.answers import Optima, found_result
+from mmopt.exact.milp.clock import MARGIN_H
 from mmopt.exact.milp.engine import MilpEngine
-from mmopt.exact.milp.export import export
-from mmopt.exact.milp.formulation import build, forbid_subtours, read_choice
+from mmopt.exact.milp.export import export, legend_of
+from mmopt.exact.milp.formulation import build, forbid_subtours, goal_of, read_choice
 from mmopt.exact.milp.handling import count_of
 from mmopt.exact.milp.highs import PYOMO_LOCK
 from mmopt.exact.milp.reach import Reach
@@ -22,11 +24,10 @@ from mmopt.results.request import Job, Request
 from mmopt.results.result import Result
 from mmopt.solving.api import stamped
 from mmopt.solving.engines import search_engine
+from mmopt.solving.joint_formulation import JointFormulation
 from mmopt.solving.methods import SOLVE_METHODS, choose_method
 from mmopt.tradeoff.objective import Objective
 from mmopt.tradeoff.payoff import PayoffTable, Scale
-
-_MARGIN_H = 1e-3
 
 
 class Formulation:
@@ -48,11 +49,9 @@ class Formulation:
                 forbid_subtours(model, self._reach)
             if self._reach.limits.reached():  # by Ctrl-C, and half a model is of no use
                 raise KeyboardInterrupt
-            totals = zip(objective.rates, (model.cost, model.time, model.co2), strict=True)
-            blend = sum(rate * total for rate, total in totals if rate)
-            model.objective = pyo.Objective(expr=objective.scale * blend - objective.offset)
+            model.objective = pyo.Objective(expr=goal_of(model, objective))
         self._expression = model.objective.expr
-        self._set_margin(_MARGIN_H)
+        self._set_margin(MARGIN_H)
 
     def uses(
         self, from_node: str | None = None, to_node: str | None = None, mode: str | None = None
@@ -102,7 +101,7 @@ class Formulation:
 
     def export(self, path: PathLike, *, inputs: Iterable[PathLike] = ()) -> None:
         """Write an .lp or .mps file, unless it is one of `inputs`."""
-        export(self.pyomo, self._reach, path, inputs)
+        export(self.pyomo, legend_of([self._reach]), path, inputs)
 
     def _set_margin(self, hours: float) -> float:
         """Returns the margin as it was."""
@@ -112,16 +111,57 @@ class Formulation:
         return float(before)
 
 
+@overload
 def formulate(
     model: Model,
     *,
     order: str | None = None,
+    plan: Literal[False] = False,
     minimize: str | None = None,
     weights: Sequence[float] | None = None,
     time_limit: float = DEFAULT_SECONDS,
-) -> Formulation:
-    """One order's MILP. Weights get the scale of the payoff table before any added constraint."""
-    problem, request = model.problem(order), Request(minimize=minimize, weights=weights)
+) -> Formulation: ...
+
+
+@overload
+def formulate(
+    model: Model,
+    *,
+    plan: Literal[True],
+    minimize: str | None = None,
+    weights: Sequence[float] | None = None,
+    max_co2_kg: float | None = None,
+    time_limit: float = DEFAULT_SECONDS,
+) -> JointFormulation: ...
+
+
+def formulate(
+    model: Model,
+    *,
+    order: str | None = None,
+    plan: bool = False,
+    minimize: str | None = None,
+    weights: Sequence[float] | None = None,
+    max_co2_kg: float | None = None,
+    time_limit: float = DEFAULT_SECONDS,
+) -> Formulation | JointFormulation:
+    """One order's MILP, or with `plan` that of all orders together, within `max_co2_kg`.
+
+    Weights get the scale of the payoff table before any added constraint. `time_limit` is for
+    finding that table, and the most tonnes that a plan can serve.
+    """
+    request = Request(minimize=minimize, weights=weights)
+    if plan and order is not None:
+        raise InputError(f'A plan is for all orders, not for "{order}". Leave out order or plan.')
+    if plan:
+        budget = math.inf if max_co2_kg is None else max_co2_kg
+        return JointFormulation(model, request, budget, time_limit)
+    if max_co2_kg is not None:
+        raise InputError(
+            "max_co2_kg is a budget for all orders together. Give plan=True, "
+            "or for one order use model.override(max_co2_kg=...)."
+        )
+    problem = model.problem(order)
     choose_method(SOLVE_METHODS, "milp", request, problem.order)
     payoff = None
     if minimize is None:

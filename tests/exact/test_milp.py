@@ -116,7 +116,7 @@ def test_an_exported_file_has_the_same_optimum_whatever_the_names(tmp_path, suff
 
 def test_the_docs_name_every_constraint():
     package = Path(mmopt.__file__).parent
-    source = "".join(path.read_text() for path in package.glob("exact/milp/*.py"))
+    source = "".join(path.read_text() for path in package.glob("exact/milp/**/*.py"))
     names = re.findall(r"block\.(\w+) = (?:pyo\.Constraint|balance|rows)", source)
     page = (Path(__file__).parents[2] / "docs/milp.md").read_text()
     assert len(names) > 15

@@ -9,6 +9,9 @@ from mmopt.exact.milp.gates import add_gates, gated_nodes, longest_wait
 from mmopt.exact.milp.handling import aboard_at, or_zero, transfers_at
 from mmopt.exact.milp.reach import Block, Reach
 
+# The `margin` of a model whose solutions the evaluator does not get to check.
+MARGIN_H = 1e-3
+
 
 def needs_clock(reach: Reach) -> bool:
     """Whether anything depends on arrival times. A deadline alone needs only their sum."""

@@ -1,7 +1,7 @@
 """Writing the MILP as an LP or MPS file."""
 
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -23,12 +23,22 @@ def check_suffix(path: PathLike) -> str:
     return suffix
 
 
-def export(model: Any, reach: Reach, path: PathLike, inputs: Iterable[PathLike] = ()) -> None:
+def legend_of(reaches: Sequence[Reach]) -> list[str]:
+    network = reaches[0].problem.network
+    nodes = sorted({node for reach in reaches for node in reach.stops})
+    links = sorted({link for reach in reaches for link in reach.links})
+    return [
+        *(f"mode {at}: {name}" for at, name in enumerate(network.mode_names)),
+        *(f"node {node}: {network.nodes.ids[node]}" for node in nodes),
+        *(f"link {link}: {network.describe_link(link)}" for link in links),
+    ]
+
+
+def export(
+    model: Any, legend: Iterable[str], path: PathLike, inputs: Iterable[PathLike] = ()
+) -> None:
     """Names in the file hold numbers only; comments at the top say what the numbers stand for."""
-    suffix, network = check_suffix(path), reach.problem.network
-    legend = [f"mode {at}: {name}" for at, name in enumerate(network.mode_names)]
-    legend += [f"node {node}: {network.nodes.ids[node]}" for node in reach.stops]
-    legend += [f"link {link}: {network.describe_link(link)}" for link in reach.links]
+    suffix = check_suffix(path)
     # Escaped to one short line of ASCII, which every reader skips whole.
     comments = "".join(
         f"{_COMMENT_MARKS[suffix]} {json.dumps(line)[1:-1][:200]}\n" for line in legend

@@ -13,6 +13,7 @@ from mmopt.exact.milp.reach import Block, Reach
 from mmopt.problem.numeric import Floats, at_most
 from mmopt.problem.route import Choice
 from mmopt.problem.timetable import Span
+from mmopt.tradeoff.objective import Objective
 
 # Links quicker than this could hide a subtour inside the solver's tolerance on the clock.
 _INSTANT_H = 1e-4
@@ -21,6 +22,8 @@ _INSTANT_H = 1e-4
 def build(block: Block, reach: Reach) -> None:
     """Add the order's variables and constraints, and the expressions `cost`, `time` and `co2`."""
     order, prices = reach.problem.order, reach.problem.prices
+    # Only a plan can leave an order behind.
+    block.served = pyo.Var(domain=pyo.Binary) if reach.problem.in_plan else 1
     block.use = pyo.Var(reach.links, domain=pyo.Binary)
     # Integral whenever `use` is, so there is no need to branch on it.
     block.change = pyo.Var(list(itertools.chain(*reach.changes.values())), bounds=(0, 1))
@@ -52,12 +55,13 @@ def build(block: Block, reach: Reach) -> None:
     block.co2 = pyo.Expression(expr=order.tonnes * co2)
 
     if order.earliest_h > order.release_h:
-        block.earliest = pyo.Constraint(expr=block.time >= order.earliest_h - order.release_h)
+        least_h = order.earliest_h - order.release_h
+        block.earliest = pyo.Constraint(expr=block.time >= least_h * block.served)
     if order.max_transfers is not None:
         made = pyo.quicksum((variable for _, variable in transfers), start=block.zero)
         block.max_transfers = pyo.Constraint(expr=made <= order.max_transfers)
     for name, amount, limit in (
-        ("deadline", block.time, order.deadline_h - order.release_h),
+        ("deadline", block.time, max(order.deadline_h - order.release_h, 0.0)),
         ("cost_budget", block.cost, order.max_cost),
         ("co2_budget", block.co2, order.max_co2_kg),
     ):
@@ -65,11 +69,19 @@ def build(block: Block, reach: Reach) -> None:
             block.add_component(name, pyo.Constraint(expr=amount <= limit))
 
 
+def goal_of(block: Block, objective: Objective) -> Any:
+    """The objective as users see it, from a block's `cost`, `time` and `co2`."""
+    totals = zip(objective.rates, (block.cost, block.time, block.co2), strict=True)
+    return objective.scale * sum(rate * total for rate, total in totals if rate) - objective.offset
+
+
 def _add_flow(block: Block, reach: Reach) -> None:
     problem = reach.problem
-    block.leave_origin = pyo.Constraint(expr=count_of(block, reach.leaving[problem.origin]) == 1)
+    block.leave_origin = pyo.Constraint(
+        expr=count_of(block, reach.leaving[problem.origin]) == block.served
+    )
     block.reach_destination = pyo.Constraint(
-        expr=count_of(block, reach.entering[problem.destination]) == 1
+        expr=count_of(block, reach.entering[problem.destination]) == block.served
     )
     block.visit_once = pyo.Constraint(
         [node for node in reach.stops if len(reach.entering[node]) > 1],
@@ -105,7 +117,7 @@ def _add_via(block: Block, reach: Reach) -> None:
             for links in (reach.leaving, reach.entering)
         )
         start, end = ends[stretch]
-        return block.zero + leaving - entering == (node == start) - (node == end)
+        return block.zero + leaving - entering == ((node == start) - (node == end)) * block.served
 
     nodes = sorted({*reach.stops, *itertools.chain(*ends)})
     block.via_flow = pyo.Constraint(stretches, nodes, rule=reach.paced(via_flow))

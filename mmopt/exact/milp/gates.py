@@ -38,7 +38,9 @@ def add_gates(block: Block, reach: Reach, clock_in: Callable[[int], Any]) -> dic
 
     def handled(node: int) -> Any:
         is_stop = node in reach.changes
-        return block.zero + (sum(transfers_at(block, reach, node).values()) if is_stop else 1)
+        return block.zero + (
+            sum(transfers_at(block, reach, node).values()) if is_stop else block.served
+        )
 
     def over(variable: Any, node: int) -> Any:
         return pyo.quicksum(variable[node, at] for at in range(len(pieces[node])))

@@ -64,7 +64,8 @@ class Reach:
         usable &= prices.usable_handlings[self.loading] & prices.usable_handlings[self.unloading]
         candidates = np.flatnonzero(usable)
         self.fastest = FastestTimes(problem, candidates)
-        horizon = horizon_h or self._horizon(candidates)
+        self.calm_from_h, self.onward_h = self._calm_and_onward(candidates)
+        horizon = horizon_h or self._horizon()
 
         self.earliest: dict[int, float] = {}
         self.latest: dict[int, float] = {}
@@ -117,8 +118,8 @@ class Reach:
         for node, before, after in possible_changes(self.problem, np.array(links, int)).tolist():
             self.changes[node].append((node, before, after))
 
-    def _horizon(self, candidates: Ints) -> float:
-        """A clock by which some best route has ended, deadline or not.
+    def _horizon(self) -> float:
+        """A clock by which some best route of the order alone has ended, deadline or not.
 
         Once every window has opened and every listed departure has passed, each node adds at most
         a wait for its gate, a handling, a period and a link to a route that lets no departure go.
@@ -129,6 +130,13 @@ class Reach:
         has_own_prices = bool(np.ptp(prices.waiting) or prices.waiting[0] != prices.early)
         if has_own_prices and order.deadline_h < math.inf:
             return order.deadline_h
+        return self.calm_from_h + self.onward_h * (
+            2 if has_own_prices or network.has_vehicles else 1
+        )
+
+    def _calm_and_onward(self, candidates: Ints) -> tuple[float, float]:
+        """The clock after which all only repeats, and the most that a prompt route then takes."""
+        network, order, prices = self.problem.network, self.problem.order, self.problem.prices
         calm_from = max(order.release_h, order.earliest_h, self.problem.open_h.max())
         longest = np.zeros(len(network.nodes))
         np.maximum.at(longest, network.links.tail[candidates], prices.links.time_h[candidates])
@@ -140,4 +148,4 @@ class Reach:
         stops = len(np.unique(network.links.tail[candidates])) + 1
         gates = sum(gate.period_h or 0.0 for gate in network.gates.values())
         onward = longest.sum() + gates + stops * prices.handlings.time_h.max()
-        return float(calm_from + onward * (2 if has_own_prices or network.has_vehicles else 1))
+        return float(calm_from), float(onward)

@@ -1,0 +1,130 @@
+"""The Pyomo model of a plan: a block for each order, what they share, and their totals."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
+
+import pyomo.environ as pyo
+
+from mmopt.exact.milp.clock import MARGIN_H
+from mmopt.exact.milp.export import legend_of
+from mmopt.exact.milp.formulation import build, forbid_subtours
+from mmopt.exact.milp.joint.contest import charged_links, contested_links, reaches_in_plan
+from mmopt.exact.milp.joint.sharing import add_sharing
+from mmopt.exact.milp.joint.split import add_shares, flow_is_exact, list_routes
+from mmopt.exact.milp.joint.usage import Usage, usage_of_flow
+from mmopt.exact.milp.reach import Block, Reach
+from mmopt.problem.errors import InputError
+from mmopt.problem.model import Model
+from mmopt.problem.numeric import Bools, at_most
+from mmopt.problem.route import Route
+
+
+def build_plan(block: Block, model: Model, max_co2_kg: float) -> list[str]:
+    """Add all but the goal and `most_tonnes`. Returns the legend of the numbers in the names."""
+    problems = [replace(model.problem(order.id), in_plan=True) for order in model.orders]
+    contested = contested_links(problems)
+    reaches = reaches_in_plan(problems, contested)
+    _check_budgets(reaches)
+    handled_t = sum(order.transfer_load_t for order in model.orders)
+    legend = [f"order {number}: {order.id}" for number, order in enumerate(model.orders)]
+    legend += legend_of(reaches)
+
+    block.order = pyo.Block(range(len(reaches)))
+    usages = []
+    for number, reach in enumerate(reaches):
+        if reach.problem.order.split and not flow_is_exact(reach, handled_t):
+            routes = list_routes(reach)
+            usages.append(add_shares(block.order[number], reach, routes))
+            legend += (f"order {number} share {at}: {_legs(r)}" for at, r in enumerate(routes))
+        else:
+            usages.append(_add_flow(block.order[number], reach, contested))
+            legend += (f"order {number} {line}" for line in _runs(reach))
+    services = add_sharing(block, problems, usages)
+    legend += (f"service {at}: {each.describe(model.network)}" for at, each in enumerate(services))
+    _add_totals(block, model)
+    if max_co2_kg < math.inf:
+        block.co2_budget = pyo.Constraint(expr=block.co2 <= max_co2_kg)
+    return legend
+
+
+def _check_budgets(reaches: list[Reach]) -> None:
+    charged = charged_links(reaches[0].problem)
+    for reach in reaches:
+        order, network = reach.problem.order, reach.problem.network
+        if order.max_cost < math.inf and (links := [k for k in reach.links if charged[k]]):
+            raise InputError(
+                f'Order "{order.id}": the joint MILP cannot state max_cost, since a share of the '
+                f"charges on {network.describe_link(links[0])} is not linear. "
+                'Leave out max_cost, set shared to "no", or use plan.'
+            )
+
+
+def _add_flow(block: Block, reach: Reach, contested: Bools) -> Usage:
+    build(block, reach)
+    if reach.limits.reached():  # by Ctrl-C, and half a model is of no use
+        raise KeyboardInterrupt
+    if reach.problem.order.split:
+        block.use.domain = block.served.domain = pyo.UnitInterval
+    else:
+        forbid_subtours(block, reach)
+    if block.find_component("margin") is not None:
+        block.margin.value = MARGIN_H
+        _part_spans(block, reach, contested)
+    return usage_of_flow(block, reach)
+
+
+def _part_spans(block: Block, reach: Reach, contested: Bools) -> None:
+    """An hour in two spans belongs to the one that began last, and takes its room."""
+    network = reach.problem.network
+
+    def own_hours(link: int, start: float, end: float) -> float:
+        timetable = network.timetable(link)
+        assert timetable is not None
+        later = (span for span in timetable.spans_from(start) if not at_most(span[0], start))
+        next_start, next_end = next(later, (math.inf, math.inf))
+        if not at_most(end, next_end):
+            raise InputError(
+                f"The joint MILP cannot share {network.describe_link(link)}, which has a departure "
+                f"at {next_start:g} h inside the span {start:g}-{end:g}. "
+                "Divide that span in departures_h, or use plan."
+            )
+        return max(min(end, next_start - MARGIN_H) - start, 0.0)
+
+    def until_next_span(_: Block, link: int) -> Any:
+        spans = reach.departures[link]
+        hours = [own_hours(link, *span) for span in spans]
+        if hours == [end - start for start, end in spans]:
+            return pyo.Constraint.Skip
+        return block.into_span[link] <= sum(h * block.depart[link, n] for n, h in enumerate(hours))
+
+    block.until_next_span = pyo.Constraint(
+        [link for link in block.into_span if contested[link]], rule=until_next_span
+    )
+
+
+def _add_totals(block: Block, model: Model) -> None:
+    parts = list(zip(model.orders, block.order.values(), strict=True))
+    block.unserved_cost = pyo.Expression(
+        expr=sum((o.unserved_cost_per_t or 0.0) * o.tonnes * (1 - own.served) for o, own in parts)
+    )
+    own_costs = sum(own.cost for _, own in parts)
+    block.cost = pyo.Expression(expr=own_costs + block.shared_cost + block.unserved_cost)
+    block.time = pyo.Expression(expr=sum(own.time for _, own in parts))
+    block.co2 = pyo.Expression(expr=sum(own.co2 for _, own in parts))
+    block.tonnes = pyo.Expression(
+        expr=sum(o.tonnes * own.served for o, own in parts if o.unserved_cost_per_t is None)
+    )
+
+
+def _legs(route: Route) -> str:
+    links, hours = route.choice
+    legs = zip(links, hours or [None] * len(links), strict=True)
+    return ", ".join(f"link {k}" + ("" if h is None else f" at {h:g} h") for k, h in legs)
+
+
+def _runs(reach: Reach) -> Iterator[str]:
+    for link, spans in reach.departures.items():
+        for run, (start, _) in enumerate(spans):
+            yield f"link {link} run {run}: {start:g} h"

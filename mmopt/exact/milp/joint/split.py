@@ -1,0 +1,114 @@
+"""A split order: a continuous flow where that is exact, and else a share for each listed route."""
+
+import itertools
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+
+import networkx as nx
+import numpy as np
+import pyomo.environ as pyo
+
+from mmopt.exact.milp.clock import needs_clock
+from mmopt.exact.milp.joint.usage import Usage, services_on
+from mmopt.exact.milp.reach import Block, Change, Reach
+from mmopt.problem.errors import InputError
+from mmopt.problem.evaluator import evaluate_choices
+from mmopt.problem.numeric import at_most
+from mmopt.problem.route import Choice, Route
+
+_MOST_ROUTES = 20_000
+_MOST_STEPS = 50 * _MOST_ROUTES
+
+
+def flow_is_exact(reach: Reach, handled_t: float) -> bool:
+    """Whether every flow comes apart into allowed routes that are together no worse.
+
+    A flow holds a limit only on the average of its parts. `handled_t` is all the orders' load.
+    """
+    order = reach.problem.order
+    has_limits = order.deadline_h < math.inf or order.stops or order.max_transfers is not None
+    if has_limits or needs_clock(reach) or reach.problem.network.has_vehicles:
+        return False
+    return not _a_loop_can_pay(reach, handled_t)
+
+
+def _a_loop_can_pay(reach: Reach, handled_t: float) -> bool:
+    """Whether a flow could gain by leaving a node to change mode elsewhere, and coming back."""
+    prices, modes = reach.problem.prices, len(reach.problem.network.modes)
+    figures = np.column_stack(prices.handlings[:3])
+    # The least cost, time and CO2 of getting from mode to mode, by any changes anywhere.
+    least = np.full((modes, modes, 3), np.inf)
+    for change in itertools.chain(*reach.changes.values()):
+        least[change[1:]] = np.minimum(least[change[1:]], figures[reach.change_cell(change)])
+    for mode in range(modes):
+        least = np.minimum(least, least[:, [mode]] + least[[mode], :])
+
+    def is_best_here(change: Change) -> bool:
+        cell = reach.change_cell(change)
+        has_room = at_most(handled_t, prices.handlings.capacity_t[cell])
+        is_least = at_most(figures[cell], least[change[1:]]).all()
+        return bool(prices.usable_handlings[cell] and has_room and is_least)
+
+    graph = nx.DiGraph((reach.tail[link], reach.head[link]) for link in reach.links)
+    knots = (nodes for nodes in nx.strongly_connected_components(graph) if len(nodes) > 1)
+    return not all(
+        before == after or is_best_here((node, before, after))
+        for node in itertools.chain(*knots)
+        for before in {reach.mode[link] for link in reach.entering[node]}
+        for after in {reach.mode[link] for link in reach.leaving[node]}
+    )
+
+
+def list_routes(reach: Reach) -> list[Route]:
+    """Every feasible route. The budgets are for all the parts together, and so bar none."""
+    problem = reach.problem.with_order(max_cost=math.inf, max_co2_kg=math.inf)
+    routes = evaluate_choices(problem, list(_choices(reach)))
+    return list(dict.fromkeys(route for route in routes if route.feasible))
+
+
+def _choices(reach: Reach) -> Iterator[Choice]:
+    """Simple paths with their departures, but for those that the links' hours alone rule out."""
+    problem, release_h = reach.problem, reach.problem.order.release_h
+    stack: list[tuple[tuple[int, ...], tuple[float | None, ...], float]] = [((), (), release_h)]
+    found = steps = 0
+    while stack:
+        links, hours, clock = stack.pop()
+        nodes = [problem.origin, *(reach.head[link] for link in links)]
+        found, steps = found + (nodes[-1] == problem.destination), steps + 1
+        if found > _MOST_ROUTES or steps > _MOST_STEPS:
+            raise InputError(
+                f'Order "{problem.order.id}": split needs its routes listed in the joint MILP, '
+                f"and they are too many (the limit is {_MOST_ROUTES:,}). "
+                'Give it an earlier deadline_h, set split to "no", or use plan.'
+            )
+        if nodes[-1] == problem.destination:
+            yield Choice(links, hours)
+        for link in (k for k in reach.leaving.get(nodes[-1], ()) if reach.head[k] not in nodes):
+            for start, end in reach.departures.get(link, [(None, math.inf)]):
+                arrival = max(clock, start or 0.0) + reach.hours[link]
+                if at_most(clock, end) and at_most(arrival, release_h + reach.latest[link]):
+                    stack.append(((*links, link), (*hours, start), arrival))
+
+
+def add_shares(block: Block, reach: Reach, routes: list[Route]) -> Usage:
+    """Give the block `served`, `cost`, `time` and `co2`, as `build` would."""
+    order = reach.problem.order
+    block.served = pyo.Var(bounds=(0, 1))
+    block.zero = pyo.Var(bounds=(0, 0))
+    block.share = pyo.Var(range(len(routes)), bounds=(0, 1))
+    shares = list(zip(routes, block.share.values(), strict=True))
+    block.all_shares = pyo.Constraint(expr=pyo.quicksum(block.share.values()) == block.served)
+    for at, name in enumerate(("cost", "time", "co2")):
+        terms = (route.totals[at] * share for route, share in shares)
+        block.add_component(name, pyo.Expression(expr=block.zero + pyo.quicksum(terms)))
+    if order.max_cost < math.inf:
+        block.cost_budget = pyo.Constraint(expr=block.cost <= order.max_cost)
+    if order.max_co2_kg < math.inf:
+        block.co2_budget = pyo.Constraint(expr=block.co2 <= order.max_co2_kg)
+
+    usage: Usage = defaultdict(list)
+    for route, share in shares:
+        for service in services_on(route):
+            usage[service].append(share)
+    return usage
