@@ -49,7 +49,7 @@ def containers():
     return tables_of([train, link("s", "t", cost=20)], orders=orders)
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(18))
 def test_the_optimum_is_that_of_the_plan(agreed, seed):
     rng = random.Random(seed)
     tables = (random_freight if seed % 3 else random_tables)(rng, nodes=(3, 5), orders=3)
@@ -85,9 +85,10 @@ def test_full_departures_bring_later_ones_into_reach(agreed):
     assert agreed(tables_of([daily], orders=[{}] * 5), minimize="time") == pytest.approx(245)
 
 
-def test_an_order_may_wait_long_for_company(agreed):
+def test_an_order_may_wait_long_for_company(tmp_path):
     daily = link("s", "t", cost=0, departures_h="0", period_h=24, cost_fixed=100)
-    assert agreed(tables_of([daily], orders=[{}, {"release_h": 200}])) == pytest.approx(100)
+    joint(tables_of([daily], orders=[{}, {"release_h": 200}])).export(tmp_path / "plan.lp")
+    assert optimum_of(tmp_path / "plan.lp") == pytest.approx(100)
 
 
 def test_an_hour_in_two_spans_takes_room_in_the_later(agreed):

@@ -20,7 +20,8 @@ def charged_links(problem: Problem) -> Bools:
 def contested_links(problems: Sequence[Problem]) -> Bools:
     """Those with shared charges, or without room for all the orders at once."""
     load_t = sum(each.order.link_load_t for each in problems)
-    return charged_links(problems[0]) | ~at_most(load_t, problems[0].prices.links.capacity_t)
+    has_room: Bools = at_most(load_t, problems[0].prices.links.capacity_t)
+    return charged_links(problems[0]) | ~has_room
 
 
 def reaches_in_plan(problems: Sequence[Problem], contested: Bools) -> list[Reach]:
