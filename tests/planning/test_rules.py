@@ -1,0 +1,72 @@
+"""No rule on a service may cut off a plan."""
+
+import itertools
+import math
+import random
+from fractions import Fraction
+
+import numpy as np
+
+from mmopt.graph.cache import GraphCache
+from mmopt.planning import rules
+from mmopt.planning.market import Market
+from mmopt.planning.services import Service
+from tests.networks import link, tables_of, to_model
+from tests.planning.markets import seeds
+
+_LOADS = ["0.1", "0.2", "2.5", "3", "5", "6.8", "7.5", "10", "10.2", "14", "20.4"]
+
+
+def one_service(rng):
+    """A market of one link, and (shares, opened, units) of plans that fit on it."""
+    loads = [Fraction(rng.choice(_LOADS)) for _ in range(rng.randint(2, 5))]
+    splits = [rng.random() < 0.25 for _ in loads]
+    room = rng.choice([10, 15, Fraction("20.4"), 30, sum(loads[:2]), None])
+    unit = rng.choice([None, Fraction("0.3"), 4, 5, Fraction("10.2"), 25])
+    row = link(
+        "s", "t", shared=True, cost_fixed=rng.choice([0, 9]), capacity_t=room and float(room)
+    )
+    row |= {"unit_t": float(unit), "cost_per_unit": 2} if unit else {}
+    orders = [{"demand_t": float(t), "split": s} for t, s in zip(loads, splits, strict=True)]
+    model = to_model(tables_of([row], orders=orders))
+    market = Market([model.problem(each.id) for each in model.orders], GraphCache(model.orders))
+
+    def shares_of(load, is_split):
+        filling = (Fraction(t) / load for t in (unit, room) if t and t < load)
+        return {0, 1, Fraction(rng.randint(1, 9), 10), *filling} if is_split else {0, 1}
+
+    plans = []
+    for shares in itertools.product(*map(shares_of, loads, splits)):
+        load = sum(share * t for share, t in zip(shares, loads, strict=True))
+        if load <= (room or math.inf):
+            plans.append((*shares, load > 0, math.ceil(load / unit) if unit else 0))
+    return market, np.array(plans, float)
+
+
+def some_rules(rng, market, service):
+    """(kind, rule) for all kinds, and for those that random mixes break."""
+    everyone = range(len(market.orders))
+    yield from (("basic", rule) for rule in rules.basic_rules(market, service))
+    yield from (("parts", rule) for rule in rules._rules_on_parts(market, service))
+    for order in everyone:
+        yield from (("linking", rule) for rule in rules.linking_rules(market, service, order))
+    if market.has_units:
+        for size in everyone:
+            for some in itertools.combinations(everyone, size + 1):
+                yield "residual", rules._residual_rule(market, service, np.array(some))
+    for _ in range(5):
+        mix = {order: rng.choice([1, rng.random()]) for order in everyone}
+        found = rules.broken_rules(market, service, mix, rng.random(), 3 * rng.random())
+        yield from (("broken", rule) for rule in found)
+
+
+@seeds(40, 1000)
+def test_every_rule_holds_for_every_plan(seeds):
+    kinds = set()
+    for seed in seeds:
+        market, plans = one_service(rng := random.Random(seed))
+        for kind, rule in some_rules(rng, market, market.services.number(Service(0))):
+            room = rule.limit + plans[:, -2:] @ (rule.opened, rule.units)
+            assert (plans[:, rule.orders] @ rule.rates <= room + 1e-7).all(), (seed, kind, rule)
+            kinds.add(kind)
+    assert kinds == {"basic", "parts", "linking", "residual", "broken"}
