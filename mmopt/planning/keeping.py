@@ -73,6 +73,8 @@ def _parts(routes: Sequence[Mapping[str, Any]]) -> list[Part]:
 def _leg(fields: Mapping[str, Any]) -> _Leg:
     names = (fields["link"], str(fields["from_node"]), str(fields["to_node"]), str(fields["mode"]))
     departure, arrival, cost, co2 = (float(fields[name]) for name in _Leg._fields[4:8])
+    if not math.isfinite(departure + arrival + cost + co2):
+        raise ValueError("a leg has a figure that is not finite")
     return _Leg(*names, departure, arrival, cost, co2, fields.get("vehicle"))
 
 

@@ -155,6 +155,15 @@ def test_a_missing_file_or_a_folder_is_named(tmp_path):
             plan_of([BRIDGE], [{}], keep=path)
 
 
+@pytest.mark.parametrize("hour", [None, "soon", math.nan, math.inf])
+def test_a_departure_that_is_no_hour_is_refused(hour):
+    liner = [BRIDGE | {"departures_h": "2", "period_h": 24}]
+    earlier = plan_of(liner, [{}]).to_dict()
+    earlier["results"][0]["routes"][0]["legs"][0]["departure_h"] = hour
+    with pytest.raises(mmopt.InputError, match="not a plan's JSON"):
+        plan_of(liner, [{}], keep=earlier)
+
+
 @pytest.mark.parametrize("share", [0, -1, 1.5, math.nan, "half"])
 def test_a_share_that_is_none_is_refused(share):
     earlier = plan_of([BRIDGE], [{"split": True}]).to_dict()
