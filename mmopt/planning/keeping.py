@@ -89,17 +89,33 @@ def book(
                 booked[number] = _columns(market, number, parts)
             except InputError as error:
                 reasons[order.id] = str(error)
+    # Shared charges are judged last, since an order may be within its budget only in company.
+    while True:
+        market.booked, conflicts = _fitting(market, booked, ceilings)
+        if not (over := [column.order for column in market.over_budget(market.booked)]):
+            return reasons | conflicts
+        order = market.orders[over[-1]]
+        reasons[order.id] = (
+            f"With its part of the shared charges it is over its budget of {order.max_cost:.2f}."
+        )
+        del booked[over[-1]]
+
+
+def _fitting(
+    market: Market, booked: Mapping[int, Selection], ceilings: Sequence[Ceiling]
+) -> tuple[Selection, dict[str, str]]:
+    """The bookings that fit beside those before them, and why each of the others does not."""
     every = {column: share for own in booked.values() for column, share in own.items()}
-    # Tried together first, since an order may be within its budget only in its old company.
-    if market.is_allowed(every, ceilings):
-        market.booked = every
-        return reasons
-    for number, own in booked.items():
-        if market.is_allowed(more := market.booked | own, ceilings):
-            market.booked = more
+    if market.fits(every, ceilings):
+        return every, {}
+    standing: Selection = {}
+    conflicts = {}
+    for number, own in sorted(booked.items()):
+        if market.fits(more := standing | own, ceilings):
+            standing = more
         else:
-            reasons[market.orders[number].id] = _conflict(market, more)
-    return reasons
+            conflicts[market.orders[number].id] = _conflict(market, more)
+    return standing, conflicts
 
 
 def _columns(market: Market, number: int, parts: list[Part]) -> Selection:

@@ -89,6 +89,10 @@ class Market:
         return amounts
 
     def is_allowed(self, selection: Selection, ceilings: Sequence[Ceiling]) -> bool:
+        return self.fits(selection, ceilings) and not any(self.over_budget(selection))
+
+    def fits(self, selection: Selection, ceilings: Sequence[Ceiling]) -> bool:
+        """Whether it keeps to the limits that more company cannot help it to meet."""
         amounts = self.amounts(selection)
 
         def total(ceiling: Ceiling) -> float:
@@ -96,10 +100,8 @@ class Market:
                 return float(ceiling.rates @ amounts)
             return sum(share * ceiling.rate_of(column) for column, share in selection.items())
 
-        return (
-            bool(at_most(self.loads(selection), self.services.capacity_t).all())
-            and all(at_most(total(each), each.limit) for each in (*ceilings, *self.budgets))
-            and not any(self.over_budget(selection))
+        return bool(at_most(self.loads(selection), self.services.capacity_t).all()) and all(
+            at_most(total(each), each.limit) for each in (*ceilings, *self.budgets)
         )
 
     def over_budget(self, selection: Selection) -> Iterator[Column]:

@@ -116,6 +116,14 @@ def test_a_booking_over_the_new_co2_budget_is_planned_anew():
     assert (plan.objective, changes(plan)) == (5, {"1": "replanned"})
 
 
+def test_bookings_that_are_within_budget_only_together_outlast_another_that_falls():
+    links = [link("s", "t", cost=0, cost_fixed=100, shared=True), link("s", "a", capacity_t=9)]
+    orders = [{"max_cost": 60}] * 2 + [{"destination": "a", "demand_t": 4}] * 2
+    earlier = plan_of(links, orders)
+    plan = plan_of([links[0], links[1] | {"capacity_t": 5}], orders, keep=earlier)
+    assert changes(plan) == {"1": "kept", "2": "kept", "3": "kept", "4": "replanned"}
+
+
 def test_a_booking_stands_when_a_new_order_makes_up_for_its_lost_company():
     links = [link("s", "t", cost=0, cost_fixed=100, shared=True)]
     earlier = plan_of(links, [{"max_cost": 60}, {}])
