@@ -2,6 +2,7 @@
 
 import json
 import math
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -15,8 +16,13 @@ from mmopt.problem.errors import InputError
 from mmopt.problem.evaluator import evaluate_choice
 from mmopt.problem.model import Problem
 from mmopt.problem.numeric import at_most, typed
+from mmopt.problem.prices import SharedCharges, shared_charges
 from mmopt.problem.route import Choice, Route
+from mmopt.problem.timetable import Span
 from mmopt.results.plan import Plan
+
+# The load booked so far on each link and departure.
+_Loads = dict[tuple[int, Span | None], float]
 
 
 class _Leg(NamedTuple):
@@ -83,12 +89,15 @@ def book(
 ) -> dict[str, str]:
     """Book what still stands, in the model's order. Returns why each of the others does not."""
     reasons, booked = {}, {}
-    for number, order in enumerate(market.orders):
+    loads: _Loads = defaultdict(float)
+    # Heaviest first, which packs links that cannot be told apart best.
+    for number, order in sorted(enumerate(market.orders), key=lambda each: -each[1].link_load_t):
         if parts := bookings.get(order.id):
             try:
-                booked[number] = _columns(market, number, parts)
+                booked[number] = _columns(market, number, parts, loads)
             except InputError as error:
                 reasons[order.id] = str(error)
+    booked = dict(sorted(booked.items()))
     # Shared charges are judged last, since an order may be within its budget only in company.
     while True:
         market.booked, conflicts = _fitting(market, booked, ceilings)
@@ -110,7 +119,7 @@ def _fitting(
         return every, {}
     standing: Selection = {}
     conflicts = {}
-    for number, own in sorted(booked.items()):
+    for number, own in booked.items():
         if market.fits(more := standing | own, ceilings):
             standing = more
         else:
@@ -118,17 +127,17 @@ def _fitting(
     return standing, conflicts
 
 
-def _columns(market: Market, number: int, parts: list[Part]) -> Selection:
+def _columns(market: Market, number: int, parts: list[Part], loads: _Loads) -> Selection:
     pricer = market.pricers[number]
     if not pricer.order.split and (len(parts) > 1 or parts[0].share < 1):
         raise InputError("It was split, and may no longer be.")
-    routes = [_route(pricer.problem, part) for part in parts]
+    routes = [_route(pricer.problem, part, loads) for part in parts]
     columns = (market.pool.add(pricer.column_of(route), exactly=True) for route in routes)
     return dict(zip(columns, (part.share for part in parts), strict=True))
 
 
-def _route(problem: Problem, part: Part) -> Route:
-    links = [_link(problem, leg, part.share) for leg in part.legs]
+def _route(problem: Problem, part: Part, loads: _Loads) -> Route:
+    links = [_link(problem, leg, part.share, loads) for leg in part.legs]
     timetabled = problem.network.links.timetabled
     hours = (
         leg.departure_h if timetabled[at] else None
@@ -139,7 +148,7 @@ def _route(problem: Problem, part: Part) -> Route:
     return route
 
 
-def _link(problem: Problem, leg: _Leg, share: float) -> int:
+def _link(problem: Problem, leg: _Leg, share: float, loads: _Loads) -> int:
     """The link that a leg took. Of parallel ones with its names, that which is most like it."""
     network, prices = problem.network, problem.prices
     tail, head = (network.nodes.positions.get(node, -1) for node in (leg.from_node, leg.to_node))
@@ -161,22 +170,41 @@ def _link(problem: Problem, leg: _Leg, share: float) -> int:
             f"There is no longer a link by {leg.mode} from {leg.from_node} to {leg.to_node}{name}."
         )
 
+    load, shared = share * problem.order.link_load_t, shared_charges(network)
+
     def unlikeness(link: int) -> tuple[float, ...]:
         timetable, tonnes = network.timetable(link), share * problem.order.tonnes
+        # Beyond the link's own price, the leg's cost held its part of any shared charges.
+        borne = leg.link_cost - tonnes * prices.links.cost_per_t[link]
+        charges = SharedCharges(*(column[link] for column in shared))
+        most = charges.of(load) + charges.per_unit
         return (
             timetable is not None and timetable.span_at(leg.departure_h) is None,
             not prices.usable_links[link],
             round(math.fabs(prices.links.time_h[link] - (leg.arrival_h - leg.departure_h)), 6),
-            round(math.fabs(tonnes * prices.links.cost_per_t[link] - leg.link_cost), 6),
-            math.fabs(tonnes * prices.links.co2_kg_per_t[link] - leg.co2_kg),
+            round(max(-borne, borne - most, 0.0), 6),
+            round(math.fabs(tonnes * prices.links.co2_kg_per_t[link] - leg.co2_kg), 6),
+            float(most),
         )
 
-    return int(min(alike, key=unlikeness))
+    def departure(link: int) -> tuple[int, Span | None]:
+        timetable = network.timetable(link)
+        return link, None if timetable is None else timetable.span_at(leg.departure_h)
+
+    def looseness(link: int) -> tuple[bool, float]:
+        """Of twins, the one that the load fits most tightly."""
+        needed, room = loads[departure(link)] + load, prices.links.capacity_t[link]
+        return not at_most(needed, room), room - needed
+
+    taken = min(alike, key=lambda link: (unlikeness(link), looseness(link)))
+    loads[departure(taken)] += load
+    return int(taken)
 
 
 def _conflict(market: Market, selection: Selection) -> str:
     loads, room = market.loads(selection), market.services.capacity_t
     for number in np.flatnonzero(~at_most(loads, room)).tolist():
         service = market.services.listed[number].describe(market.problems[0].network)
-        return f"With the bookings before it, {service} would carry {typed(loads[number], 10)} of {typed(room[number])} t."
+        tonnes = f"{typed(loads[number], 10)} of {typed(room[number])} t"
+        return f"With the bookings before it, {service} would carry {tonnes}."
     return "With the bookings before it, it would break a budget."

@@ -150,6 +150,26 @@ def test_an_order_that_may_no_longer_be_split_is_planned_anew():
     assert (changes(plan), taken(plan)) == ({"1": "replanned"}, {"1": {"L1": 1}})
 
 
+def test_a_shared_charge_does_not_make_a_link_look_like_its_dearer_neighbour():
+    links = [link("s", "t", cost=1, cost_fixed=8, shared=True), link("s", "t", cost=6)]
+    model = to_model(tables_of([row | {"link": None} for row in links], orders=[{}, {}]))
+    earlier = mmopt.plan(model, minimize="cost")
+    assert mmopt.plan(model, minimize="cost", keep=earlier).objective == earlier.objective == 10
+
+
+def test_parallel_links_without_names_are_told_apart():
+    def model(*links):
+        return to_model(
+            tables_of([row | {"link": None} for row in links], orders=[{"demand_t": 8}] * 2)
+        )
+
+    for second in ({"cost_per_t": 2}, {"cost_fixed": 3}, {"cost_min": 30}, {"capacity_t": 9}):
+        both = model(BRIDGE, BRIDGE | second)
+        earlier = mmopt.plan(both, minimize="cost")
+        plan = mmopt.plan(both, minimize="cost", keep=earlier)
+        assert (changes(plan), plan.totals) == ({"1": "kept", "2": "kept"}, earlier.totals), second
+
+
 @pytest.mark.parametrize("text", ["", "order,origin", "[]", "{}", '{"results": [{}]}', "\udcff"])
 def test_a_file_that_is_no_plan_is_named(text, tmp_path):
     (path := tmp_path / "old.json").write_bytes(text.encode(errors="surrogateescape"))
@@ -178,6 +198,24 @@ def test_a_share_that_is_none_is_refused(share):
     earlier["results"][0]["routes"][0]["share"] = share
     with pytest.raises(mmopt.InputError, match="not a plan's JSON"):
         plan_of([BRIDGE], [{"split": True}], keep=earlier)
+
+
+def check_unchanged(seed, kind):
+    """Links go without names here, so that parallel ones must be known by their figures."""
+    _, tables, reference = draw(seed, kind, split=seed % 2 == 0, unserved=True)
+    model = to_model(tables | {"links": [row | {"link": None} for row in tables["links"]]})
+    terms = {"minimize": "cost", "max_co2_kg": reference.max_co2}
+    earlier = mmopt.plan(model, **terms)
+    plan = mmopt.plan(model, keep=earlier, **terms)
+    assert "replanned" not in changes(plan).values()
+    assert list(plan.totals) == close(earlier.totals, 1e-4)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@seeds(3, 150)
+def test_a_plan_that_is_kept_on_the_same_model_stays_as_it_is(kind, seeds):
+    for seed in seeds:
+        check_unchanged(seed, kind)
 
 
 def check_kept(seed, kind):
