@@ -30,7 +30,7 @@ from mmopt.results.plan import Booking, Plan
 from mmopt.results.request import Request
 from mmopt.results.result import Result
 from mmopt.results.status import Status
-from mmopt.tradeoff.objective import CRITERIA, Objective
+from mmopt.tradeoff.objective import CRITERIA, Objective, Triple, triple
 from mmopt.tradeoff.payoff import Scale
 
 _ROLES = ("cheapest", "fastest", "greenest")
@@ -108,9 +108,8 @@ class _Planner:
         if request.minimize is None:
             for later, criterion in zip((4, 3, 2), CRITERIA, strict=True):
                 extremes.append(self._best(Objective.least(criterion), limits.share(1 / later)))
-        objective = request.objective(
-            Scale.of([each.totals for each in extremes]) if extremes else None
-        )
+        payoff = _without_noise([each.totals for each in extremes], self.market.precision)
+        objective = request.objective(Scale.of(payoff) if payoff else None)
         alone = self._alone(objective) if self._differs_alone else None
         best = self._best(objective, limits)
         if alone is None:
@@ -135,8 +134,7 @@ class _Planner:
             alone=alone,
             seconds=limits.elapsed,
             weights=objective.weights,
-            payoff={role: each.totals for role, each in zip(_ROLES, extremes, strict=False)}
-            or None,
+            payoff=dict(zip(_ROLES, payoff, strict=False)) or None,
             payoff_proven=all(each.proven for each in extremes),
             stopped_by=None if proven else limits.stopped_by,
             departures=outcome.departures,
@@ -215,6 +213,18 @@ class _Planner:
             goal="" if number in self._hopeless else f"{objective.name}, of all orders",
             explanation=why,
         )
+
+
+def _without_noise(optima: list[Triple], precision: float) -> list[Triple]:
+    """A span that is only the solver's noise would swamp the others in Z."""
+    least = [min(column) for column in zip(*optima, strict=True)]
+    return [
+        triple(
+            low if own <= low * (1 + precision) else own
+            for own, low in zip(row, least, strict=True)
+        )
+        for row in optima
+    ]
 
 
 def _bookings(

@@ -142,7 +142,9 @@ class Chooser:
             if selection is not None and self._market.is_allowed(selection, self._ceilings):
                 value = float(master.rates @ self._market.amounts(selection))
                 # What the solver cannot tell from the optimum, it has not proven worse.
-                is_best = finished and (value - least) * master.factor <= 1e-5 + 1e-9 * abs(bound)
+                blur = 1e-5 + 1e-9 * abs(bound)
+                blur += self._market.precision * abs(value) * master.factor
+                is_best = finished and (value - least) * master.factor <= blur
                 return Chosen(selection, min(value, cutoff) if is_best else least)
             if not self._market.is_whole.all():
                 return Chosen(None, least)

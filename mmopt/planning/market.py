@@ -45,6 +45,8 @@ class Market:
         self.is_charged = bool(self.services.charged_links.any())
         self.has_units = bool(self.services.by_link.per_unit.any())
         self.is_whole = np.array([not order.split for order in self.orders])
+        # Shares come from a solver, so totals with them are exact only to this share of themselves.
+        self.precision = 0.0 if self.is_whole.all() else 1e-6
         self.booked: Selection = {}
         layouts = Layouts(self.services)
         self.pricers = [

@@ -27,6 +27,7 @@ _SMALL_MENU = 3_000
 # The solvers' own precision: a gap this small is closed.
 _CLOSED = 1e-9
 _ALLOWANCE_STEPS = (1 / 64, 1 / 16, 1 / 4, 1.0)
+_IDLE_ROUNDS = 60
 _SCALINGS, _SMOOTHING = 16, 0.25
 
 
@@ -79,6 +80,10 @@ class Optimiser:
         """The bound that would be enough."""
         return self.value - self._gap * abs(self.value - self._zero)
 
+    @property
+    def _is_timeless(self) -> bool:
+        return all(isinstance(pricer, TimelessPricer) for pricer in self._market.pricers)
+
     def _is_enough(self) -> bool:
         return self.proven or self.bound >= self._target or self._limits.reached()
 
@@ -92,6 +97,8 @@ class Optimiser:
         if self._is_done():
             return
         self._price(self._floors.prices, self._limits)
+        if self._rates[0] and self._market.is_charged and not self._is_timeless:
+            self._spread_charges()
         relaxation = Relaxation(self._market, self._rates, self._ceilings)
         if not self._is_done():
             self._generate_routes(relaxation, self._limits.share(0.6))
@@ -113,11 +120,15 @@ class Optimiser:
 
     def _generate_routes(self, relaxation: Relaxation, limits: Limits) -> None:
         """Price the limits by the best mix of known routes, and search at those prices, in turn."""
+        rooms: list[float] = []
         while not self._is_done() and relaxation.solve(limits):
             known = len(self._market.pool)
             self._price(relaxation.prices(), limits)
             cuts = relaxation.add_broken_rules()
-            room = relaxation.value - self.bound
+            rooms.append(room := relaxation.value - self._floors.bound)
+            # Where waiting is free, there is always a later departure that has no toll yet.
+            if len(rooms) > _IDLE_ROUNDS and abs(rooms[-_IDLE_ROUNDS] - room) <= _CLOSED * room:
+                return
             if not cuts and (len(self._market.pool) == known or room <= _CLOSED * relaxation.value):
                 return
             if self._gap and room <= self._gap * (self.value - self._zero) / 2:
@@ -141,6 +152,24 @@ class Optimiser:
         )
         if (bound := float(floors @ open_shares + booked - prices.worth)) > self._floors.bound:
             self._floors, self.bound = _Floors(prices, floors, bound), max(self.bound, bound)
+
+    def _spread_charges(self) -> None:
+        """A bound that needs no list of departures: each tonne pays its part of a full one."""
+        market, rates = self._market, self._rates
+        least, open_shares = rates[0] * market.services.least_charges(), market.open_shares()
+        bound = sum(share * (rates @ column.amounts) for column, share in market.booked.items())
+        for at in np.flatnonzero(open_shares).tolist():
+            if self._limits.reached():
+                return
+            order, staying = market.orders[at], market.pool.leaving_out[at]
+            by_link = least * order.link_load_t / order.tonnes
+            column, floor = market.pricers[at].best_with_surcharges(rates, by_link, self._limits)
+            if column is not None:
+                market.pool.add(column)
+            if not (all_must_go(self._ceilings) and staying.amounts[LEFT_OUT]):
+                floor = min(floor, rates @ staying.amounts)
+            bound += open_shares[at] * floor
+        self.bound = max(self.bound, float(bound))
 
     def _price_of(self, column: Column, prices: Prices) -> float:
         tolls = prices.tolls_for(column.order, len(self._market.services))
@@ -178,7 +207,7 @@ class Optimiser:
             self._choose(self._pool_menu(), limits.share(0.6))
 
     def _is_small(self) -> bool:
-        if not all(isinstance(pricer, TimelessPricer) for pricer in self._market.pricers):
+        if not self._is_timeless:
             return len(self._market.pool) < _SMALL_MENU / 10
         return (
             menu := self._menu(self.value - self._floors.bound, 0)

@@ -81,6 +81,13 @@ class Pricer:
             self.remember(rates, offer)
         return offer
 
+    def best_with_surcharges(self, rates: Floats, by_link: Floats, limits: Limits) -> Offer:
+        """With a price for each tonne on a link, whichever departure it takes."""
+        objective, space = self._objective(rates), self._space(rates, np.zeros(1), by_link=by_link)
+        hits, proof = best_hits(space, objective, 1, limits)
+        floor = min([proof.bound, *(objective.blend(hit.totals) for hit in hits)])
+        return Offer(next(iter(self.columns_of([hit.choice for hit in hits])), None), floor)
+
     def all_up_to(
         self,
         price: float,
@@ -135,11 +142,17 @@ class Pricer:
     def _objective(self, rates: Floats) -> Objective:
         return Objective("price", (self.order.tonnes, float(rates[TIME]), 0.0))
 
-    def _space(self, rates: Floats, tolls: Floats, rivals: float = 0) -> Space:
+    def _space(
+        self, rates: Floats, tolls: Floats, rivals: float = 0, by_link: Floats | float = 0.0
+    ) -> Space:
         """A space whose cost stands for all of the price but its time."""
         graph, arcs, network = self._graph, self._graph.arcs, self.problem.network
         cost = rates[COST] * arcs["cost"] + rates[CO2] * arcs["co2"]
-        on_links, on_departures, tolled = np.zeros(len(network.links)), [], np.flatnonzero(tolls)
+        on_links, on_departures, tolled = (
+            np.zeros(len(network.links)) + by_link,
+            [],
+            np.flatnonzero(tolls),
+        )
         for number, toll in zip(
             tolled.tolist(), (tolls[tolled] / self.order.tonnes).tolist(), strict=True
         ):

@@ -8,7 +8,7 @@ import numpy as np
 
 from mmopt.problem.model import Problem
 from mmopt.problem.network import Network
-from mmopt.problem.numeric import Bools, Floats, at_most
+from mmopt.problem.numeric import ABSOLUTE_SLACK, Bools, Floats, at_most
 from mmopt.problem.order import Order
 from mmopt.problem.prices import SharedCharges, shared_charges
 from mmopt.problem.route import Route, handlings_of
@@ -116,6 +116,12 @@ class Services:
     @property
     def charges(self) -> SharedCharges:
         return SharedCharges(*self._table[2:, : len(self) + 1])
+
+    def least_charges(self) -> Floats:
+        """By link: what a tonne of load bears of the shared charges if its departure is full."""
+        room = np.minimum(self._problem.prices.links.capacity_t, self._most[0])
+        fixed, unit_t, per_unit = self.by_link
+        return np.asarray(fixed / np.maximum(room, ABSOLUTE_SLACK) + per_unit / unit_t)
 
     def loads_of(self, order: int) -> Floats:
         """The room that an order takes on each."""

@@ -1,6 +1,5 @@
 """The Pyomo model of all orders together, in a user's hands."""
 
-import math
 import warnings
 from collections.abc import Iterable
 from typing import Any
@@ -17,11 +16,7 @@ from mmopt.planning.api import check_plan, plan
 from mmopt.problem.errors import InputError, InputWarning
 from mmopt.problem.model import Model
 from mmopt.results.request import Request
-from mmopt.tradeoff.objective import triple
 from mmopt.tradeoff.payoff import Scale
-
-# The totals of split orders come from a solver. A span within its noise would swamp the others.
-_SOLVER_NOISE = 1e-8
 
 
 class JointFormulation:
@@ -76,12 +71,7 @@ def _scale(model: Model, request: Request, max_co2_kg: float, seconds: float) ->
     assert found.payoff is not None
     if not found.payoff_proven:
         _warn("The weights of the joint MILP are scaled by a payoff table that is not proven.")
-    scale = Scale.of(list(found.payoff.values()))
-    if not any(order.split for order in model.orders):
-        return scale
-    ends = zip(scale.best, scale.worst, strict=True)
-    worst = (low if math.isclose(low, high, rel_tol=_SOLVER_NOISE) else high for low, high in ends)
-    return Scale(scale.best, triple(worst))
+    return Scale.of(list(found.payoff.values()))
 
 
 def _warn(doubt: str) -> None:

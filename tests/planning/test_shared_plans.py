@@ -15,7 +15,6 @@ from tests.planning.markets import KINDS, audit, close, draw, seeds
 pytestmark = pytest.mark.filterwarnings("ignore::mmopt.InputWarning")
 every_kind = pytest.mark.parametrize("kind", KINDS)
 CRITERIA = ("cost", "time", "co2")
-UNPROVEN_TIE = (6, "timeless")
 KNOWN = sorted((Path(__file__).parents[1] / "known").glob("plans-*"))
 
 
@@ -101,8 +100,7 @@ def test_weights_give_the_least_score(kind, seeds):
 @seeds(12, 300)
 def test_split_orders_get_the_best_shares(kind, seeds):
     for seed in seeds:
-        if (seed, kind) != UNPROVEN_TIE:
-            check_split(seed, kind)
+        check_split(seed, kind)
 
 
 @every_kind
@@ -112,9 +110,17 @@ def test_the_bound_is_true_when_the_work_is_cut_short(kind, seeds):
         check_cut_short(seed, kind)
 
 
-@pytest.mark.xfail(reason="the tolerance of branch and cut leaves a tie unproven")
-def test_a_tie_among_split_plans_is_proven():
-    check_split(*UNPROVEN_TIE)
+def test_an_order_with_no_deadline_waits_for_company():
+    link = {"from": "s", "to": "t", "mode": "sea", "time_h": 1, "cost_fixed": 100}
+    order = {"origin": "s", "destination": "t", "demand_t": 1}
+    model = mmopt.from_frames(
+        modes=[{"mode": "sea"}],
+        links=[link | {"departures_h": "0", "period_h": 24}],
+        orders=[order | {"order": "early"}, order | {"order": "late", "release_h": 200}],
+    )
+    plan = mmopt.plan(model, minimize="cost", time_limit=20)
+    assert (plan.status, plan.objective) == ("optimal", 100)
+    assert {route.legs[0].departure_h for route in plan.routes.values()} == {216}
 
 
 @pytest.mark.parametrize("folder", KNOWN, ids=lambda folder: folder.name)
