@@ -25,9 +25,11 @@ def evaluate(
 ) -> None:
     """Price a route that you give, and list what it breaks."""
     from mmopt.results.text.itinerary import itinerary, order_line
+    from mmopt.solving.remarks import remark_on_joint_terms
 
     model = load(source, reading, terms, order)
     routes = given_routes(model, order, given)
+    remark_on_joint_terms(model)
     if as_json:
         print_json(
             {"order": r.problem.order.id, "feasible": r.feasible, "routes": [r.to_dict()]}

@@ -23,6 +23,14 @@ Output = Annotated[
         "--output", "-o", metavar="FILE", help="Also write a .csv, .xlsx, .json or .geojson file."
     ),
 ]
+Gap = Annotated[
+    float,
+    Option(metavar="SHARE", help="Stop a plan once proven this close to the best: 0.01 is 1%."),
+]
+Keep = Annotated[
+    Path | None,
+    Option(metavar="PLAN.json", help="Keep this earlier plan's routes where they still hold."),
+]
 
 
 @dataclass(frozen=True)

@@ -1,9 +1,10 @@
 """Commands that find and present routes."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
@@ -11,10 +12,11 @@ import mmopt
 from mmopt.cli import options as opt
 from mmopt.cli.expansion import Only, Without
 from mmopt.cli.shell import exit_unless, load, order_ids, print_json, show, working
-from mmopt.problem.errors import InputWarning
+from mmopt.problem.errors import InputError, InputWarning
 
 if TYPE_CHECKING:
     from mmopt.problem.model import Model
+    from mmopt.results.plan import Plan
     from mmopt.results.result import Result
 
 # With more orders than this, `solve` prints a line for each rather than an itinerary.
@@ -101,27 +103,28 @@ def plan(
     max_co2: Annotated[
         float | None, Option(metavar="KG", help="A budget for all orders' CO2 together.")
     ] = None,
-    gap: Annotated[
-        float, Option(metavar="SHARE", help="Stop once proven this close to the best: 0.01 is 1%.")
-    ] = 0.0,
+    gap: opt.Gap = 0.0,
+    keep: opt.Keep = None,
     as_json: opt.Json = False,
     output: opt.Output = None,
-    terms: Annotated[opt.Terms, Without("on_time_probability", "max_cost", "max_co2_kg")],
+    terms: Annotated[opt.Terms, Without("on_time_probability", "max_co2_kg")],
     running: Annotated[opt.Running, Only("time_limit")],
     reading: opt.Reading,
 ) -> None:
-    """Route all orders together, sharing capacity."""
+    """Route all orders together, sharing capacity, containers and fixed charges."""
     model = load(source, reading, terms)
     _check_output(output, source, model)
     with working():
-        joint = mmopt.plan(model, max_co2_kg=max_co2, gap=gap, **goal.given(), **running.given())
-    _save(joint.results, output)
+        joint = mmopt.plan(
+            model, max_co2_kg=max_co2, gap=gap, keep=keep, **goal.given(), **running.given()
+        )
+    _save(joint, output)
     if as_json:
         fields = joint.to_dict()
         print_json(fields.pop("results"), **fields)
     else:
         show(joint)
-    exit_unless(not joint.left_out)
+    exit_unless(joint.is_complete)
 
 
 def report(
@@ -131,6 +134,11 @@ def report(
     ],
     order: opt.OrderId = None,
     *,
+    as_plan: Annotated[
+        bool, Option("--plan", help="Route all orders together, as plan does, and show that.")
+    ] = False,
+    gap: opt.Gap = 0.0,
+    keep: opt.Keep = None,
     goal: opt.Goal,
     terms: opt.Terms,
     running: Annotated[opt.Running, Only("time_limit")],
@@ -140,6 +148,22 @@ def report(
     from mmopt.results.result import describe_status
     from mmopt.tables import input_files
 
+    if as_plan:
+        _refuse(
+            "report --plan cannot honour {}. Leave out the one or the other.",
+            {
+                "--order": order is not None,
+                "--compromise": goal.compromise,
+                "--times": goal.times != "mean",
+                "--on-time": terms.on_time_probability is not None,
+            },
+        )
+        _report_plan(source, output, goal, terms, reading, gap=gap, keep=keep, **running.given())
+        return
+    _refuse(
+        "report honours {} only for a joint plan. Add --plan.",
+        {"--gap": gap != 0, "--keep": keep is not None},
+    )
     model = load(source, reading, terms, order)
     with working():
         results = mmopt.write_report(
@@ -157,6 +181,33 @@ def report(
     exit_unless(all(result.routes for result in results))
 
 
+def _report_plan(
+    source: str, output: Path, goal: opt.Goal, terms: opt.Terms, reading: opt.Reading, **more: Any
+) -> None:
+    from mmopt.report.files.writing import check_output
+    from mmopt.report.html.writing import SUFFIXES
+    from mmopt.results.plan import describe_finding
+    from mmopt.tables import input_files
+
+    # As in `plan`, the CO2 budget is for all orders together.
+    model = load(source, reading, replace(terms, max_co2_kg=None))
+    check_output(output, [*input_files(source), *filter(None, [more["keep"]])], suffixes=SUFFIXES)
+    with working():
+        joint = mmopt.plan(model, max_co2_kg=terms.max_co2_kg, **goal.given(), **more)
+        mmopt.write_report(model, output, plan=joint)
+    print(f"Wrote {output}")
+    if joint.status != "optimal":
+        print(f"The plan is {describe_finding(joint)}")
+    if missed := [each.order for each in joint.remainders.values() if each.cost is None]:
+        print(f"Left out, in whole or in part: {', '.join(missed)}")
+    exit_unless(joint.is_complete)
+
+
+def _refuse(message: str, given: Mapping[str, bool]) -> None:
+    if flags := [flag for flag, is_given in given.items() if is_given]:
+        raise InputError(message.format(" and ".join(flags)))
+
+
 def _check_output(output: Path | None, source: str, model: "Model") -> None:
     if output is not None:
         from mmopt.report.files.writing import check_output
@@ -165,7 +216,7 @@ def _check_output(output: Path | None, source: str, model: "Model") -> None:
         check_output(output, input_files(source), model=model)
 
 
-def _save(results: Sequence["Result"], output: Path | None) -> None:
+def _save(results: "Sequence[Result] | Plan", output: Path | None) -> None:
     if output is not None:
         from mmopt.report.files.writing import write_results
 

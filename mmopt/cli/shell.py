@@ -1,5 +1,6 @@
 """What every command does around its work: errors, warnings, progress, output and exit code."""
 
+import functools
 import json
 import sys
 import warnings
@@ -34,11 +35,14 @@ def run(app: Callable[..., Any]) -> None:
 
 
 def _exit_code(app: Callable[..., Any]) -> int | str | None:
+    # A command that goes order by order may draw the same remark for each.
+    @functools.cache
+    def warn_once(message: str) -> None:
+        print(f"warning: {message}", file=sys.stderr)
+
     with warnings.catch_warnings():
         warnings.simplefilter("always", InputWarning)
-        warnings.showwarning = lambda message, *_, **__: print(
-            f"warning: {message}", file=sys.stderr
-        )
+        warnings.showwarning = lambda message, *_, **__: warn_once(str(message))
         try:
             app(prog_name="mmopt")
         except SystemExit as ended:

@@ -92,14 +92,20 @@ class NetworkMap:
         spots = [self.points] * 8 if self.few else [self.points[self.ends]]
         labeller = Labeller(ax, np.concatenate([*spots, *trails]))
         self._draw_nodes(ax, labeller)
+        drawn = self._draw_routes(ax, labeller, one_at_a_time=one_at_a_time)
+        legend_above(ax, self._legend(), columns=5)
+        finish(ax)
+        return drawn
+
+    def _draw_routes(
+        self, ax: Axes, labeller: Labeller, *, one_at_a_time: bool
+    ) -> list[list[Artist]]:
         drawn, shared_labels, named = [], len(labeller.boxes), set(self.ends)
         for route in self.routes:
             if one_at_a_time:
                 del labeller.boxes[shared_labels:]
                 named = set(self.ends)
             drawn.append(self._draw_route(ax, route) + self._name_changes(labeller, route, named))
-        legend_above(ax, self._legend(), columns=5)
-        finish(ax)
         return drawn
 
     def _view(self) -> Floats:

@@ -3,76 +3,39 @@
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import asdict, dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any
 
 from rich.console import Group, RenderableType
 from rich.text import Text
 
 from mmopt.problem.route import Route
 from mmopt.results.result import Result, route_row
+from mmopt.results.shipments import Booking, Departure, Load, Part, Remainder, Saving
 from mmopt.results.status import Status
 from mmopt.results.text.page import (
     PROVISIONAL,
-    TOTALS,
     Printable,
-    figures,
     paragraphs,
     status_line,
     totals_line,
 )
-from mmopt.results.text.table import TextTable
-from mmopt.results.text.words import describe_route
+from mmopt.results.text.plan import (
+    changes,
+    departure_table,
+    load_table,
+    remainder_line,
+    route_table,
+    saving_line,
+)
 from mmopt.tradeoff.objective import Triple, triple
 from mmopt.tradeoff.payoff import Scale
 
 if TYPE_CHECKING:
     import pandas as pd
 
+__all__ = ["Booking", "Departure", "Load", "Plan"]
+
 _TOTALS = ("cost", "time_h", "co2_kg")
-
-
-@dataclass(frozen=True)
-class Load:
-    """A scarce service: what it carries, and what it would if each order went its own best way."""
-
-    service: str
-    capacity_t: float
-    load_t: float
-    wanted_t: float
-    orders: tuple[str, ...]
-
-
-@dataclass(frozen=True, kw_only=True)
-class Departure:
-    """A departure in use, and the load of each order on it. A span or a whole link counts as one.
-
-    The hours are the first departure and the last arrival of those orders.
-    """
-
-    service: str
-    link: str | None
-    vehicle: str | None
-    from_node: str
-    to_node: str
-    mode: str
-    is_timetabled: bool
-    departure_h: float
-    arrival_h: float
-    load_t: float
-    capacity_t: float | None
-    units: int | None
-    unit_t: float | None
-    shared_cost: float
-    orders: Mapping[str, float]
-
-
-@dataclass(frozen=True)
-class Booking:
-    """What became of an order since the plan that was to be kept."""
-
-    order: str
-    change: Literal["kept", "replanned", "new", "gone"]
-    reason: str | None = None
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -155,6 +118,74 @@ class Plan(Printable):
         pairs = zip(_sum(result.routes), self.alone[order].totals, strict=True)
         return triple(own - _carried(result) * alone for own, alone in pairs)
 
+    @property
+    def parts(self) -> tuple[Part, ...]:
+        """Every route in the plan with its share, order by order."""
+        return tuple(part for result in self.results for part in self.parts_of(result.order))
+
+    def parts_of(self, order: str) -> tuple[Part, ...]:
+        """An order's routes with their shares, the largest first."""
+        result, alone = self._by_order[order], self.alone.get(order)
+
+        def part(route: Route, share: float) -> Part:
+            if alone is None:
+                return Part(order, route, share, None)
+            pairs = zip(route.totals, alone.totals, strict=True)
+            return Part(order, route, share, triple(own - share * whole for own, whole in pairs))
+
+        return tuple(map(part, result.routes, result.shares or (1.0,)))
+
+    @cached_property
+    def remainders(self) -> Mapping[str, Remainder]:
+        """By order: what stays behind, at what price, and why."""
+        found = {}
+        for order, tonnes in self.tonnes_left.items():
+            result = self._by_order[order]
+            price = result.problem.order.unserved_cost_per_t
+            cost = None if price is None else tonnes * price
+            reason = str(result.explanation or "")
+            found[order] = Remainder(order, 1 - _carried(result), tonnes, cost, reason)
+        return found
+
+    @property
+    def is_complete(self) -> bool:
+        """Whether all of every order that must go is carried."""
+        return all(each.cost is not None for each in self.remainders.values())
+
+    @cached_property
+    def saving(self) -> Saving | None:
+        """The plan against routing each order alone. None if no order can be compared."""
+        parts = [part for part in self.parts if part.order in self.alone]
+        alone = triple(
+            sum(part.share * self.alone[part.order].totals[at] for part in parts) for at in range(3)
+        )
+        orders = len({part.order for part in parts})
+        return Saving(orders, alone, _sum(part.route for part in parts)) if parts else None
+
+    @cached_property
+    def has_joint_terms(self) -> bool:
+        """Whether more than capacity is at stake: shared charges, or orders to split or leave."""
+        orders = (result.problem.order for result in self.results)
+        return any(each.shared_cost for each in self.departures) or any(
+            order.split or order.unserved_cost_per_t is not None for order in orders
+        )
+
+    def cells(self, order: str, number: int) -> dict[str, Any]:
+        """What a table says of an order's part, counted from 0, beside its route."""
+        parts = self.parts_of(order)
+        rest = None if number else self.remainders.get(order)
+        return {
+            "share": parts[number].share if parts else 0.0,
+            "tonnes": parts[number].tonnes if parts else 0.0,
+            "tonnes_left": rest.tonnes if rest else 0.0,
+            "unserved_cost": (rest and rest.cost) or 0.0,
+            **({"change": self._changes[order]} if self.bookings else {}),
+        }
+
+    @cached_property
+    def _changes(self) -> dict[str, str]:
+        return {each.order: each.change for each in self.bookings}
+
     @cached_property
     def _by_order(self) -> dict[str, Result]:
         return {result.order: result for result in self.results}
@@ -193,17 +224,25 @@ class Plan(Printable):
         }
 
     def to_frame(self) -> "pd.DataFrame":
-        """The orders as a DataFrame, one row each."""
+        """A row for each order, or for each part of a split one.
+
+        `tonnes_left` and `unserved_cost` stand in an order's first row, so that columns add up.
+        """
         import pandas as pd
 
-        def row(result: Result) -> dict[str, Any]:
-            extras = zip(_TOTALS, self.price_of_sharing(result.order) or (), strict=False)
-            known = {"order": result.order, "status": str(result.status)}
-            return (
-                known | route_row(result.route) | {f"extra_{name}": extra for name, extra in extras}
-            )
+        return pd.DataFrame([row for result in self.results for row in _rows(self, result)])
 
-        return pd.DataFrame(map(row, self.results))
+
+def _rows(plan: Plan, result: Result) -> Iterator[dict[str, Any]]:
+    known = {"order": result.order, "status": str(result.status)}
+    for number, part in enumerate(plan.parts_of(result.order) or (None,)):
+        extras = zip(_TOTALS, (part and part.extra) or (), strict=False)
+        yield (
+            known
+            | route_row(part.route if part else None)
+            | {f"extra_{name}": extra for name, extra in extras}
+            | (plan.cells(result.order, number) if plan.has_joint_terms or plan.bookings else {})
+        )
 
 
 def _carried(result: Result) -> float:
@@ -215,53 +254,47 @@ def _sum(routes: Iterable[Route]) -> Triple:
     return triple(sum(each[at] for each in totals) for at in range(3))
 
 
-def _heading(plan: Plan) -> Group:
-    tonnes = sum(result.problem.order.tonnes for result in plan.results)
-    served = (
-        f"{len(plan.routes)} of {len(plan.results)} orders, {plan.tonnes_served:g} of {tonnes:g} t"
-    )
+def describe_finding(plan: Plan) -> str:
+    """What is proven and what is not, in a phrase."""
     stopped = f"; stopped by the {plan.stopped_by}" if plan.stopped_by else ""
-    has_scale = not (plan.payoff and Scale.of(list(plan.payoff.values())).is_one_point)
     near = (
-        f"within {plan.gap:.2%} of the bound {plan.bound:.6g}" if has_scale else "not proven best"
+        f"within {plan.gap:.2%} of the bound {plan.bound:.6g}"
+        if _has_scale(plan)
+        else "not proven best"
     )
-    words = {
+    return {
         Status.OPTIMAL: "optimal: proven best",
         Status.FEASIBLE: f"feasible: {near}{stopped}",
         Status.INFEASIBLE: "infeasible: proven that no order can be served",
         Status.UNKNOWN: f"unknown: no route found{stopped}",
     }[plan.status]
+
+
+def _has_scale(plan: Plan) -> bool:
+    return not (plan.payoff and Scale.of(list(plan.payoff.values())).is_one_point)
+
+
+def _heading(plan: Plan) -> Group:
+    tonnes = sum(result.problem.order.tonnes for result in plan.results)
+    served = (
+        f"{len(plan.routes)} of {len(plan.results)} orders, {plan.tonnes_served:g} of {tonnes:g} t"
+    )
+    left, has_scale = plan.unserved_cost, _has_scale(plan)
     return Group(
         Text(f"Plan for {served}", "bold"),
-        status_line(plan.status, words, f"{plan.goal}; {plan.seconds:.2f} s"),
+        status_line(plan.status, describe_finding(plan), f"{plan.goal}; {plan.seconds:.2f} s"),
         totals_line(plan.totals),
+        *([Text(f"The cost includes {left:,.2f} for what is left behind.")] if left else []),
         *([Text(f"Z = {plan.objective:.6g}")] if plan.weights and has_scale else []),
         *([] if plan.payoff_proven or not has_scale else [Text(PROVISIONAL)]),
     )
 
 
 def _body(plan: Plan) -> Iterator[RenderableType]:
-    def sharing(order: str) -> list[str]:
-        extras = plan.price_of_sharing(order) or ()
-        return [f"{extra:+,.2f}" if round(extra, 2) else "" for extra in extras]
-
-    if routes := plan.routes:
-        rows = (
-            (order, *figures(route.totals), *sharing(order), describe_route(route, departures=True))
-            for order, route in routes.items()
-        )
-        yield TextTable(("order", *TOTALS, "+cost>", "+h>", "+kg>", "route"), rows)
-        if any(any(sharing(order)) for order in routes):
-            yield Text("+ is what an order pays for sharing, against its best route alone.")
-    if plan.loads:
-        loads = (
-            (
-                each.service,
-                *(f"{t:.4g}" for t in (each.load_t, each.capacity_t, each.wanted_t)),
-                ", ".join(each.orders),
-            )
-            for each in plan.loads
-        )
-        yield TextTable(("scarce service", "load t>", "of>", "wanted>", "orders"), loads)
-    for result in plan.left_out:
-        yield Text.assemble((f"Left out: {result.order}. ", "red"), str(result.explanation or ""))
+    if plan.has_joint_terms and plan.saving:
+        yield saving_line(plan.saving, len(plan.routes))
+    yield from changes(plan.bookings)
+    yield from route_table(plan.parts)
+    yield from departure_table(plan.departures)
+    yield from load_table(plan.loads)
+    yield from map(remainder_line, plan.remainders.values())

@@ -12,6 +12,7 @@ from mmopt.results.result import Result
 from mmopt.results.settings import Settings
 from mmopt.results.status import Status
 from mmopt.solving.methods import FRONT_METHODS, SOLVE_METHODS, Method, choose_method
+from mmopt.solving.remarks import remark_on_joint_terms
 
 
 def solve(
@@ -40,6 +41,7 @@ def solve(
     At `time_limit` seconds, at the search's memory limit or on Ctrl-C, the best route so far
     comes back as `feasible`, with a bound.
     """
+    remark_on_joint_terms(model)
     request = Request(
         minimize=minimize,
         weights=weights,
@@ -71,6 +73,7 @@ def pareto(
     With `epsilon`, a smaller set in which every route is matched to within a factor of 1 + ε.
     The other arguments are as for `solve`. A front cut short by a limit is `feasible`.
     """
+    remark_on_joint_terms(model)
     request = Request(epsilon=epsilon, seed=seed, settings=settings)
     with catch_interrupt():
         limits = Limits(time_limit, memory_limit_mb)

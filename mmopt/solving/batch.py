@@ -22,6 +22,7 @@ from mmopt.results.request import Job, Request
 from mmopt.results.result import Result
 from mmopt.solving.api import run_job, stamped
 from mmopt.solving.methods import SOLVE_METHODS, choose_method
+from mmopt.solving.remarks import remark_on_joint_terms
 
 _PARTS_PER_JOB = 4
 _CLUSTER_JOBS = 16
@@ -55,6 +56,7 @@ def solve_all(
     The network is prepared once, and orders to one destination share their bounds. `jobs` runs
     that many processes, and `scheduler` a Dask cluster. The limits hold for each order.
     """
+    remark_on_joint_terms(model)
     request = Request(**goal)
     chosen = model.orders if orders is None else [model.order(each) for each in orders]
     for order in chosen:

@@ -23,6 +23,7 @@ from mmopt.results.result import Result
 from mmopt.solving.api import stamped
 from mmopt.solving.engines import search_engine
 from mmopt.solving.methods import SOLVE_METHODS, choose_method
+from mmopt.solving.remarks import remark_on_joint_terms
 from mmopt.tradeoff.objective import Objective
 from mmopt.tradeoff.payoff import PayoffTable, Scale
 
@@ -121,6 +122,7 @@ def formulate(
     time_limit: float = DEFAULT_SECONDS,
 ) -> Formulation:
     """One order's MILP. Weights get the scale of the payoff table before any added constraint."""
+    remark_on_joint_terms(model)
     problem, request = model.problem(order), Request(minimize=minimize, weights=weights)
     choose_method(SOLVE_METHODS, "milp", request, problem.order)
     payoff = None

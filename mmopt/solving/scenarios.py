@@ -11,6 +11,7 @@ from mmopt.results.request import Job, Request
 from mmopt.results.scenarios import Scenario, Scenarios
 from mmopt.solving.api import run_job
 from mmopt.solving.methods import SOLVE_METHODS
+from mmopt.solving.remarks import remark_on_joint_terms
 
 _KINDS: dict[str, tuple[Literal["crisp", "fuzzy"], Literal["mean", "random"]]] = {
     "I": ("crisp", "mean"),
@@ -35,6 +36,7 @@ def scenarios(
     Each scenario scales the weights by its own mean-time payoff table. An order's
     `on_time_probability` holds in the two with random times.
     """
+    remark_on_joint_terms(model)
     problem = model.problem(order)
     crisp = Trapezoid.crisp(problem.order.tonnes if crisp_demand_t is None else crisp_demand_t)
     request = Request(minimize=minimize, weights=weights, seed=seed)

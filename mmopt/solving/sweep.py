@@ -18,6 +18,7 @@ from mmopt.results.result import Result
 from mmopt.results.status import Status
 from mmopt.results.sweep import PARAMETERS, Span, Sweep
 from mmopt.solving.methods import SOLVE_METHODS
+from mmopt.solving.remarks import remark_on_joint_terms
 from mmopt.tradeoff.objective import CRITERIA, EQUAL_WEIGHTS
 
 # A change of route is located to this share of the range.
@@ -44,6 +45,7 @@ def sweep(
     cost minimised), or "cost-weight", "time-weight" or "co2-weight" (the other two share the rest
     as they do in `weights`).
     """
+    remark_on_joint_terms(model)
     request = Request(minimize=minimize, weights=weights, times=times, seed=seed)
     _check(parameter, start, stop, steps, request)
     problem, results = model.problem(order), {}

@@ -6,7 +6,8 @@ from typing import Any
 
 from mmopt.problem.errors import InputError
 from mmopt.problem.network import Nodes
-from mmopt.report.files.rows import Row, leg_rows, route_rows
+from mmopt.report.files.rows import Row, leg_rows, route_rows, tidy
+from mmopt.results.plan import Plan
 from mmopt.results.result import Result
 
 Point = tuple[float, float]
@@ -16,6 +17,15 @@ def feature_collection(results: Iterable[Result]) -> dict[str, Any]:
     """A line for each leg, with its route's totals. An order with no route has no geometry."""
     features = [feature for result in results for feature in _features(result)]
     return {"type": "FeatureCollection", "features": features}
+
+
+def plan_collection(plan: Plan) -> dict[str, Any]:
+    """The same for a plan: each feature also has its part's share, and what its order leaves."""
+    collection = feature_collection(plan.results)
+    for feature in collection["features"]:
+        known = feature["properties"]
+        known |= tidy(plan.cells(known["order"], known.get("route", 1) - 1))
+    return collection
 
 
 def check_coordinates(nodes: Nodes, needed: Iterable[str]) -> None:

@@ -40,19 +40,21 @@ def route_rows(result: Result) -> Iterator[Row]:
             if isinstance(result, Front)
             else {}
         )
-        yield _tidy(head | own | tail | _terminals(route) | _outlook(result, index) | proof)
+        yield tidy(head | own | tail | _terminals(route) | _outlook(result, index) | proof)
 
 
 def leg_rows(result: Result) -> Iterator[Row]:
     """A row for each leg of each route; `order` and `route` match those of `route_rows`."""
     label = result.problem.network.nodes.label
     for number, route in enumerate(result.routes, 1):
+        share = {"share": result.shares[number - 1]} if result.shares else {}
         for place, leg in enumerate(route.legs, 1):
             names = {"from_name": label(leg.from_node), "to_name": label(leg.to_node)}
-            yield _tidy({"order": result.order, "route": number, "leg": place} | vars(leg) | names)
+            keys = {"order": result.order, "route": number, "leg": place}
+            yield tidy(keys | vars(leg) | names | share)
 
 
-def _tidy(row: Row) -> Row:
+def tidy(row: Row) -> Row:
     """The row without the noise of binary sums: 820.8, not 820.8000000000001."""
     return {
         column: float(f"{round(cell, 12):.14g}") if isinstance(cell, float) else cell

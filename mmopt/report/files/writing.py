@@ -9,8 +9,9 @@ from typing import Any
 from mmopt.files import PathLike, atomic_path, check_target
 from mmopt.problem.errors import InputError
 from mmopt.problem.model import Model
-from mmopt.report.files.geojson import check_coordinates, feature_collection
+from mmopt.report.files.geojson import check_coordinates, feature_collection, plan_collection
 from mmopt.report.files.rows import leg_rows, route_rows
+from mmopt.results.plan import Plan
 from mmopt.results.result import Result
 from mmopt.tables.files.guarding import check_outside_models
 
@@ -44,34 +45,44 @@ def check_output(
 
 
 def write_results(
-    results: Result | Iterable[Result], path: PathLike, *, inputs: Iterable[PathLike] = ()
+    results: Result | Iterable[Result] | Plan, path: PathLike, *, inputs: Iterable[PathLike] = ()
 ) -> None:
-    """Write results or fronts in the format that the name's ending says.
+    """Write results, fronts or a plan in the format that the name's ending says.
 
     A .csv has a row for each route; .xlsx adds a sheet of legs; .json is what `--json` prints;
-    .geojson has a line for each leg. The file appears whole or not at all, and never replaces
-    one of `inputs`, or any model's table or workbook.
+    .geojson has a line for each leg. A plan adds its shares and loads. The file appears whole or
+    not at all, and never replaces one of `inputs`, or any model's table or workbook.
     """
+    plan = results if isinstance(results, Plan) else None
+    if isinstance(results, Plan):
+        results = results.results
     listed = [results] if isinstance(results, Result) else list(results)
     check_output(path, inputs)
     match Path(path).suffix.lower():
+        case ".json" if plan:
+            _write_json(plan.to_dict(), path)
         case ".json":
             _write_json({"results": [result.to_dict() for result in listed]}, path)
         case ".geojson":
-            _write_json(feature_collection(listed), path)
+            _write_json(plan_collection(plan) if plan else feature_collection(listed), path)
         case suffix:
-            _write_table(listed, path, with_legs=suffix == ".xlsx")
+            _write_table(listed, plan, path, with_legs=suffix == ".xlsx")
 
 
-def _write_table(results: list[Result], path: PathLike, *, with_legs: bool) -> None:
+def _write_table(
+    results: list[Result], plan: Plan | None, path: PathLike, *, with_legs: bool
+) -> None:
     import pandas as pd
 
+    from mmopt.report.files.plans import part_rows, plan_sheets
     from mmopt.tables import write_csv, write_workbook
 
-    routes = pd.DataFrame([row for result in results for row in route_rows(result)], dtype=object)
+    rows = part_rows(plan) if plan else (row for each in results for row in route_rows(each))
+    routes = pd.DataFrame(list(rows), dtype=object)
     if with_legs:
         legs = [row for result in results for row in leg_rows(result)]
-        sheets = {name: pd.DataFrame(rows, dtype=object) for name, rows in _in_sheets(legs)}
+        more = dict(_in_sheets(legs)) | (plan_sheets(plan) if plan else {})
+        sheets = {name: pd.DataFrame(each, dtype=object) for name, each in more.items()}
         write_workbook({"routes": routes, **sheets}, path)
     else:
         write_csv(routes, path)

@@ -13,6 +13,7 @@ import matplotlib.style
 from matplotlib.axes import Axes
 from PIL import Image
 
+from mmopt.plot.flows import FlowMap
 from mmopt.plot.fonts import MissingFontWarning, glyph_warnings_off
 from mmopt.plot.fronts import front as plot_front
 from mmopt.plot.maps import NetworkMap
@@ -20,9 +21,11 @@ from mmopt.plot.style import blank_figure
 from mmopt.problem.model import Problem
 from mmopt.problem.route import Route
 from mmopt.results.front import Front
+from mmopt.results.plan import Plan
 
 # Small figures, scaled up by the page, keep their text legible on a phone.
 _MAP_WIDTH = 4.7
+_FLOWS_WIDTH = 7.5
 _FRONT_SIZE = (5.3, 3.4)
 _PNG = "data:image/png;base64,"
 
@@ -43,6 +46,14 @@ def draw_map(problem: Problem, routes: Sequence[Route], section: int) -> str:
             for artist in artists:
                 artist.set_gid(f"route-{number}")
         return _as_svg(ax, f"m{section}")
+
+
+def draw_flows(plan: Plan) -> str:
+    with _page_settings():
+        drawing = FlowMap(plan)
+        ax = blank_figure(drawing.figure_size(_FLOWS_WIDTH)).add_subplot()
+        drawing.draw(ax)
+        return _as_svg(ax, "flows")
 
 
 def draw_front(

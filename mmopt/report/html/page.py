@@ -3,8 +3,9 @@
 import base64
 import hashlib
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from importlib.resources import files
+from typing import Any
 
 import jinja2
 
@@ -21,6 +22,18 @@ from mmopt.results.text.words import count_of, describe_rules
 
 
 def render_page(model: Model, sections: Sequence[Section], *, random_times: bool) -> str:
+    return fill(
+        "report",
+        model,
+        {"random_times": random_times},
+        sections=sections,
+        overbooking=overbooking([each.result.route for each in sections if each.result.route]),
+        most_full_sections=MOST_FULL_SECTIONS,
+    )
+
+
+def fill(name: str, model: Model, shared: Mapping[str, Any], **values: Any) -> str:
+    """The template of this name, with its script. Imported templates see `shared` too."""
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("mmopt.report.html"),
         autoescape=True,
@@ -41,15 +54,13 @@ def render_page(model: Model, sections: Sequence[Section], *, random_times: bool
         "ends": (START, END),
         "network": network,
         "label": network.nodes.label,
-        "random_times": random_times,
+        **shared,
     }
     folder = files("mmopt.report.html") / "templates"
-    style, script = ((folder / name).read_text("utf-8") for name in ("report.css", "report.js"))
-    page = environment.get_template("report.html").render(
+    style, script = ((folder / each).read_text("utf-8") for each in ("report.css", f"{name}.js"))
+    page = environment.get_template(f"{name}.html").render(
+        **values,
         model=model,
-        sections=sections,
-        overbooking=overbooking([each.result.route for each in sections if each.result.route]),
-        most_full_sections=MOST_FULL_SECTIONS,
         colors=[series(mode).color for mode in range(len(network.modes))],
         style=style,
         script=script,

@@ -1,6 +1,7 @@
 """What the report says of each order: its route, its front, and which alternatives to list."""
 
 import itertools
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
@@ -15,6 +16,7 @@ from mmopt.report.html.routes import Option, option_for
 from mmopt.results.front import Front
 from mmopt.results.result import Result
 from mmopt.solving.api import pareto
+from mmopt.solving.remarks import PlanOnlyWarning
 
 # These keep a page small enough to send by e-mail.
 MOST_FULL_SECTIONS = 40
@@ -65,7 +67,9 @@ def _front(model: Model, result: Result, time_limit: float) -> Front:
     """The front at mean times, which knows no on-time chance."""
     order = replace(result.problem.order, on_time_probability=None)
     seconds = max(time_limit - result.seconds, _LEAST_SECONDS_FOR_A_FRONT)
-    return pareto(replace(model, orders=(order,)), time_limit=seconds)
+    # Solving the orders has made that remark already.
+    with warnings.catch_warnings(action="ignore", category=PlanOnlyWarning):
+        return pareto(replace(model, orders=(order,)), time_limit=seconds)
 
 
 def _full_section(number: int, result: Result, front: Front, room: int) -> Section:

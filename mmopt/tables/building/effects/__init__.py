@@ -27,6 +27,7 @@ _CHECKS = (
     windows.prices_without_use,
     lateness.doubtful_due_times,
     tariffs.cutoffs_without_departures,
+    tariffs.sharing_without_charges,
     tariffs.shares_of_no_value,
     tariffs.values_without_shares,
     tariffs.caps_without_emissions,

@@ -24,6 +24,24 @@ def cutoffs_without_departures(reading: Reading) -> None:
             )
 
 
+def sharing_without_charges(reading: Reading) -> None:
+    with_units = {mode.name for mode in reading.model.network.modes if mode.unit_t}
+    for sheet in (each for each in reading.link_sheets if each.gives("shared")):
+        rows = [row for row, said in enumerate(sheet["shared"]) if said is not None]
+        is_charged = (sheet["cost_fixed"] > 0) | (sheet["unit_t"] > 0)
+        # In a wide table, one cell may be for several modes.
+        cell = {row: sheet.source_of(row, "shared") for row in rows}
+        used = {cell[row] for row in rows if is_charged[row] or sheet["mode"][row] in with_units}
+        # A "no" holds as it reads, whether or not there is anything to share.
+        for row in (row for row in rows if sheet["shared"][row] and cell[row] not in used):
+            sheet.warn_of_effect(
+                row,
+                "shared",
+                "sharing has no effect, since the link has no cost_fixed and no units; capacity is "
+                "shared in any case. Give cost_fixed or unit_t, or clear the cell.",
+            )
+
+
 def shares_of_no_value(reading: Reading) -> None:
     if any(order.value > 0 for order in reading.model.orders):
         return

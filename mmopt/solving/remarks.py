@@ -1,0 +1,40 @@
+"""What a model says that counts only in a joint plan."""
+
+import warnings
+
+import numpy as np
+
+from mmopt.problem.errors import InputWarning
+from mmopt.problem.model import Model
+from mmopt.problem.prices import shared_charges
+
+
+class PlanOnlyWarning(InputWarning):
+    """The model has cells that routing each order alone cannot honour."""
+
+
+def remark_on_joint_terms(model: Model) -> None:
+    """Warn of such cells. The words are the same for all orders, so a caller can say them once."""
+    used = {
+        "split": any(order.split for order in model.orders),
+        "unserved_cost_per_t": any(order.unserved_cost_per_t is not None for order in model.orders),
+        "shared": len(model.orders) > 1 and _asks_to_share(model),
+    }
+    if names := [name for name, is_used in used.items() if is_used]:
+        columns = " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
+        warnings.warn(
+            f"{columns} {'count' if names[1:] else 'counts'} only in a joint plan: here each order "
+            "goes whole and alone, and pays every charge itself. For a joint plan, run mmopt plan.",
+            PlanOnlyWarning,
+            stacklevel=3,
+        )
+
+
+def _asks_to_share(model: Model) -> bool:
+    """Whether a cell says so. A timetabled link is shared unasked, which calls for no remark."""
+    network = model.network
+    if not network.links.shared.any() or True not in network.link_rows.shared:
+        return False
+    asked = np.array(network.link_rows.shared, dtype=bool)[network.links.row]
+    charges = shared_charges(network)
+    return bool((charges.fixed + charges.per_unit)[asked].any())
