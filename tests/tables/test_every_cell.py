@@ -53,6 +53,11 @@ LAYOUTS["freight"] = {
     "windows": None,
     "nodes": "node,storage_cost_per_t_h,hours,period_h\nA,1,6-18,48\nB,2,,\nC,,,\n",
 }
+LAYOUTS["joint"] = {
+    "links": "from,to,mode,km,cost_fixed,shared\nA,B,road,120,5,yes\nB,C,rail,90,8,no\n",
+    "orders": "origin,destination,demand_t,split,unserved_cost_per_t\nA,C,20,yes,9\n",
+    "windows": None,
+}
 VALUES = ("", "7", "0.5", "A", "C", "rail", "other")
 
 
