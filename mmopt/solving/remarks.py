@@ -35,6 +35,6 @@ def _asks_to_share(model: Model) -> bool:
     network = model.network
     if not network.links.shared.any() or True not in network.link_rows.shared:
         return False
-    asked = np.array(network.link_rows.shared, dtype=bool)[network.links.row]
+    asked = np.array(network.link_rows.shared, dtype=np.bool_)[network.links.row]
     charges = shared_charges(network)
     return bool((charges.fixed + charges.per_unit)[asked].any())

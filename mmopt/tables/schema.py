@@ -295,7 +295,7 @@ TRANSFERS = Table(
 )
 ORDERS = Table(
     "orders",
-    "The goods to move; each is planned on its own.",
+    "The goods to move; each is routed on its own, except in a joint plan.",
     _ORDERS + _ORDERS_FURTHER,
     required=True,
 )

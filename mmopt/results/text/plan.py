@@ -26,7 +26,7 @@ def describe_tonnes(tonnes: float) -> str:
 def describe_saving(saving: Saving, carried: int) -> str:
     """A sentence on the cost, which is what sharing a container or a fixed charge changes."""
     saved, alone = saving.amounts[0], saving.alone[0]
-    some = f" (for the {count_of(saving.orders, 'order')} with a route alone)"
+    some = f" (for the {count_of(saving.orders, 'order')} with a route found alone)"
     ending = f"routing each order alone{some if saving.orders < carried else ''}."
     if not round(saved, 2):
         return f"Costs the same as {ending}"
