@@ -5,7 +5,7 @@ from tests.tables.samples import save
 MARKUP = "<b>tea</b>"
 LINKS = (
     "from,to,mode,time_h,cost_per_t,capacity_t,departures_h,period_h,unit_t,cost_per_unit,shared\n"
-    "A,B,rail,5,1,,6,24,20,100,yes\n"
+    "A,B,rail,5,1,,6,,20,100,yes\n"
     "C,D,rail,5,1,30,,,,,\n"
     "C,D,road,2,3,10,,,,,\n"
 )
