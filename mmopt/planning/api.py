@@ -13,6 +13,7 @@ from mmopt.explain.diagnosis import diagnose
 from mmopt.files import PathLike
 from mmopt.graph.cache import GraphCache
 from mmopt.limits import DEFAULT_SECONDS, Limits, catch_interrupt, report_progress, stage
+from mmopt.planning.horizon import horizon_of
 from mmopt.planning.joint import Joint, Optimum
 from mmopt.planning.keeping import Part, book, read_bookings
 from mmopt.planning.market import Ceiling, Market
@@ -23,6 +24,7 @@ from mmopt.planning.timeless import TimelessPricer
 from mmopt.problem.errors import InputError
 from mmopt.problem.evaluator import evaluate_choice
 from mmopt.problem.model import Model, Problem
+from mmopt.problem.numeric import slack
 from mmopt.problem.prices import shared_charges
 from mmopt.problem.route import Route
 from mmopt.results.explanation import Explanation
@@ -105,6 +107,9 @@ class _Planner:
 
     def run(self, request: Request) -> Plan:
         limits, extremes = self._limits, []
+        if self._differs_alone and (horizon := horizon_of(self.market)) < math.inf:
+            for pricer in self.market.pricers:
+                pricer.end_by(horizon + slack(horizon))
         if request.minimize is None:
             for later, criterion in zip((4, 3, 2), CRITERIA, strict=True):
                 extremes.append(self._best(Objective.least(criterion), limits.share(1 / later)))

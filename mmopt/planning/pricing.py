@@ -52,6 +52,10 @@ class Pricer:
     def _terms(self) -> Terms:
         return build_terms(self.problem)
 
+    def end_by(self, hour: float) -> None:
+        """Pass over the routes that arrive later."""
+        self._terms = self._terms._replace(deadline=min(self._terms.deadline, hour))
+
     def column_of(self, route: Route) -> Column:
         numbers = np.array(self._services.numbers_of(route), dtype=np.int64)
         return Column(self.number, route.choice, numbers, np.array([*route.totals, 0.0]))

@@ -26,6 +26,7 @@ from mmopt.solving.api import stamped
 from mmopt.solving.engines import search_engine
 from mmopt.solving.joint_formulation import JointFormulation
 from mmopt.solving.methods import SOLVE_METHODS, choose_method
+from mmopt.solving.remarks import remark_on_joint_terms
 from mmopt.tradeoff.objective import Objective
 from mmopt.tradeoff.payoff import PayoffTable, Scale
 
@@ -161,6 +162,7 @@ def formulate(
             "max_co2_kg is a budget for all orders together. Give plan=True, "
             "or for one order use model.override(max_co2_kg=...)."
         )
+    remark_on_joint_terms(model)
     problem = model.problem(order)
     choose_method(SOLVE_METHODS, "milp", request, problem.order)
     payoff = None

@@ -1,0 +1,53 @@
+"""An hour by which some best plan has ended, where departures repeat for ever.
+
+Once all releases, windows, bookings and listed departures are past, the network repeats with a
+common period. If nothing moves for longer than that period and a span, all that follows can be
+done a period sooner, in the same company and for no more. So each wait adds at most that much.
+"""
+
+import math
+from fractions import Fraction
+
+import numpy as np
+
+from mmopt.planning.market import Market
+from mmopt.problem.evaluator import evaluate_choice
+
+
+def horizon_of(market: Market) -> float:
+    network = market.problems[0].network
+    tables = [each for each in {*network.link_rows.timetable, *network.nodes.hours} if each]
+    if not (repeating := [each for each in tables if each.period_h]):
+        return math.inf
+    periods = [Fraction(str(each.period_h)) for each in repeating]
+    period = math.lcm(*(p.numerator for p in periods)) / math.gcd(*(p.denominator for p in periods))
+    lull = period + max(end - start for each in repeating for start, end in each.spans)
+
+    legs = len(network.nodes) - 1
+    waits = min(legs, int(network.links.timetabled.sum())) + len(network.gates)
+    handling_h = max(each.prices.handlings.time_h.max() for each in market.problems)
+    longest = np.sort(network.links.time_h + network.links.cutoff_h)[-legs:]
+    trip_h = longest.sum() + (legs + 1) * handling_h + waits * lull
+    listed = max(end for each in tables for _, end in each.spans)
+    return float(max(listed, _last_event(market)) + _most_routes(market) * trip_h)
+
+
+def _last_event(market: Market) -> float:
+    hours = [max(p.order.release_h, p.order.earliest_h, p.open_h.max()) for p in market.problems]
+    for column in market.booked:
+        if column.choice:
+            route = evaluate_choice(market.pricers[column.order].problem, column.choice)
+            hours.append(route.problem.order.release_h + route.time_h)
+    return float(max(hours))
+
+
+def _most_routes(market: Market) -> float:
+    """Shares at a vertex: one for each order, and one more for each budget or room that is full."""
+    if market.is_whole.all():
+        return len(market.orders)
+    problem, services = market.problems[0], market.services
+    rooms = (problem.prices.links.capacity_t, problem.prices.handlings.capacity_t)
+    least = min(each[each > 0].min(initial=math.inf) for each in (*rooms, services.by_link.unit_t))
+    # A route takes up room on its links, in their units, and at its handlings.
+    full = 3 * len(problem.network.nodes) * services.loads.max(axis=1).sum() / least
+    return float(len(market.orders) + len(market.budgets) + 2 + full)
