@@ -36,7 +36,7 @@ class Sieve(IntEnum):
 
 
 class Dominance(NamedTuple):
-    sieve: Sieve
+    sieve: int  # a `Sieve`, as a plain number: Numba is slow to type a tuple that holds an enum
     needed: int  # the dominators that discard a label: K for the K best routes
     ways: Ints  # room to tell those dominators apart by their links
     grain: Totals  # differences beyond these count, however large the totals

@@ -60,7 +60,7 @@ class Space:
         if sieve == Sieve.STAIRCASE and (self.earliness_matters or self.critical_nodes):
             sieve = Sieve.UNDOMINATED
         return Dominance(
-            sieve=sieve,
+            sieve=sieve.value,
             needed=needed,
             ways=np.empty(needed, np.int64),
             grain=grain,
