@@ -91,6 +91,7 @@ def named_problems(
     sources: Sequence[Model | PathLike], order: str | None
 ) -> Iterator[tuple[str, Problem]]:
     """Every order of every model, or the one named. Models of one name are told apart."""
+    from mmopt.solving.remarks import remark_on_joint_terms
     from mmopt.tables import read
 
     if not sources:
@@ -100,6 +101,7 @@ def named_problems(
         model = source if isinstance(source, Model) else read(source)
         name = f"{model.name} ({number})" if model.name in taken else model.name
         taken.add(name)
+        remark_on_joint_terms(model)
         for each in model.orders if order is None else [model.order(order)]:
             if each.on_time_probability is not None:
                 raise InputError(

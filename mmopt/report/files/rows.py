@@ -40,7 +40,8 @@ def route_rows(result: Result) -> Iterator[Row]:
             if isinstance(result, Front)
             else {}
         )
-        yield tidy(head | own | tail | _terminals(route) | _outlook(result, index) | proof)
+        further = _terminals(route) | _carbon(route) | _outlook(result, index)
+        yield tidy(head | own | tail | further | proof)
 
 
 def leg_rows(result: Result) -> Iterator[Row]:
@@ -79,6 +80,11 @@ def _terminals(route: Route) -> Row:
         legs[-1].held_h,
     )
     return dict(zip(_TERMINAL_COLUMNS, cells, strict=True))
+
+
+def _carbon(route: Route) -> Row:
+    is_priced = route.problem.order.carbon_price > 0
+    return {"carbon_cost": sum(leg.carbon_cost for leg in route.legs)} if is_priced else {}
 
 
 def _outlook(result: Result, index: int) -> Row:
