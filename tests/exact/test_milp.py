@@ -120,7 +120,7 @@ def test_the_docs_name_every_constraint():
     names = re.findall(r"block\.(\w+) = (?:pyo\.Constraint|balance|rows)", source)
     page = (Path(__file__).parents[2] / "docs/milp.md").read_text()
     assert len(names) > 15
-    assert [name for name in names if f"`{name}`" not in page] == []
+    assert [name for name in names if not re.search(rf"[`.]{name}`", page)] == []
 
 
 def test_callers_may_use_threads(paper):

@@ -74,13 +74,13 @@ def test_chinese_and_norwegian_names_have_every_glyph():
         pytest.skip("no Chinese font is installed")
     with warnings.catch_warnings():
         warnings.simplefilter("error")
-        plot.timeline(cheapest(ferry())).figure.draw_without_rendering()
+        plot.timeline(cheapest(ferry(late_cost_per_t_h=1))).figure.draw_without_rendering()
 
 
 def test_missing_glyphs_give_one_warning(tmp_path, monkeypatch):
     monkeypatch.setattr(fonts, "_family_with", lambda character: None)
     with pytest.warns(mmopt.InputWarning, match="No installed font has .*广") as caught:
-        plot.save(plot.network(ferry()), tmp_path / "a.png", dpi=40)
+        plot.save(plot.network(ferry(late_cost_per_t_h=1)), tmp_path / "a.png", dpi=40)
     assert len(caught) == 1
 
 
