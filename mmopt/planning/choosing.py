@@ -29,10 +29,6 @@ class Menu(NamedTuple):
     flows: Mapping[int, Flow]
     cuts: Sequence[Rule] = ()
 
-    @property
-    def size(self) -> int:
-        return len(self.columns) + sum(len(flow.arcs) for flow in self.flows.values())
-
 
 class Chosen(NamedTuple):
     """The best plan found, if any, and a bound on all that the menu can make."""

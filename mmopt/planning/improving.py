@@ -26,7 +26,7 @@ class Improver:
             for order in self._movable:
                 if not stop():
                     self._try(filling, [order])
-            for service in self._charged_in_use(filling):
+            for service in () if stop() else self._charged_in_use(filling):
                 if not stop():
                     self._try(filling, self._users(filling, {service}), banned=[service])
             if filling.standing >= before:

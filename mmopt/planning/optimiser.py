@@ -19,10 +19,10 @@ from mmopt.planning.tonnage import least_sum_from, pool_every_way_round
 from mmopt.problem.numeric import ABSOLUTE_SLACK, NOISE, Floats
 from mmopt.tradeoff.objective import Objective
 
-# A proof is given up if it needs more routes than this, or more routes and arcs than the next.
+# A proof is given up if it needs more routes than this, or more arcs than these.
 MOST_ROUTES = 30_000
-_MOST_VARIABLES = 100_000
-# Up to this many routes and arcs, HiGHS needs no help from quick plans.
+_MOST_ARCS, _ARCS_A_SECOND = 100_000, 500
+# Up to this many arcs, HiGHS needs no help from quick plans.
 _SMALL_MENU = 3_000
 # The solvers' own precision: a gap this small is closed.
 _CLOSED = 1e-9
@@ -124,6 +124,8 @@ class Optimiser:
         while not self._is_done() and relaxation.solve(limits):
             known = len(self._market.pool)
             self._price(relaxation.prices(), limits)
+            if limits.reached():
+                return
             cuts = relaxation.add_broken_rules()
             rooms.append(room := relaxation.value - self._floors.bound)
             # Where waiting is free, there is always a later departure that has no toll yet.
@@ -209,9 +211,7 @@ class Optimiser:
     def _is_small(self) -> bool:
         if not self._is_timeless:
             return len(self._market.pool) < _SMALL_MENU / 10
-        return (
-            menu := self._menu(self.value - self._floors.bound, 0)
-        ) is not None and menu.size <= _SMALL_MENU
+        return self._menu(self.value - self._floors.bound, 0, _SMALL_MENU) is not None
 
     def _round_off(self, shares: Selection) -> Filling:
         filling = one_by_one(self._market, self._floors.prices.for_all, shares, self._limits)
@@ -239,14 +239,19 @@ class Optimiser:
             return
         for share in _ALLOWANCE_STEPS[-1:] if self._market.is_charged else _ALLOWANCE_STEPS:
             allowance = share * (self._target - self._floors.bound)
-            if self._is_done() or (menu := self._menu(allowance, most_routes)) is None:
+            # HiGHS is slow to stop while it presolves a large model.
+            most_arcs = max(_ARCS_A_SECOND * self._limits.remaining, _SMALL_MENU)
+            if self._is_done():
+                return
+            if (menu := self._menu(allowance, most_routes, min(most_arcs, _MOST_ARCS))) is None:
+                self._limits.stopped_by = self._limits.stopped_by or "limit on routes"
                 return
             covered = self._floors.bound + allowance
             self.bound = max(self.bound, min(self._choose(menu, self._limits), covered))
             if self.proven and self.value <= covered + _CLOSED * (1 + abs(covered)):
                 self.complete = menu
 
-    def _menu(self, allowance: float, room: int) -> Menu | None:
+    def _menu(self, allowance: float, room: int, arcs: float) -> Menu | None:
         """All routes and arcs priced within `allowance` of their order's floor, unless too many.
 
         A small enough part of a split order may take a route at any price. Only the surcharges,
@@ -265,20 +270,18 @@ class Optimiser:
                 tolls += prices.tolls_for(order, len(market.services))
             if isinstance(pricer, TimelessPricer):
                 flows[order] = pricer.flow_up_to(price, rates, tolls)
+                if (arcs := arcs - len(flows[order].arcs)) < 0 or self._limits.reached():
+                    return None
                 continue
             rivals = math.inf if has_company else len(market.orders) - 1
             found = pricer.all_up_to(
                 price, rates, tolls, rivals=rivals, most=room, limits=self._limits
             )
             if found is None or self._limits.reached():
-                self._limits.stopped_by = self._limits.stopped_by or "limit on routes"
                 return None
             room -= len(found)
             columns += map(market.pool.add, found)
-        if (menu := Menu(columns, flows, self._cuts)).size > _MOST_VARIABLES:
-            self._limits.stopped_by = self._limits.stopped_by or "limit on routes"
-            return None
-        return menu
+        return Menu(columns, flows, self._cuts)
 
     def _pool_menu(self) -> Menu:
         """The known routes, less those that no better plan can use."""
