@@ -169,8 +169,8 @@ class Optimiser:
             if column is not None:
                 market.pool.add(column)
             if not (all_must_go(self._ceilings) and staying.amounts[LEFT_OUT]):
-                floor = min(floor, rates @ staying.amounts)
-            bound += open_shares[at] * floor
+                floor = min(floor, float(rates @ staying.amounts))
+            bound += float(open_shares[at] * floor)
         self.bound = max(self.bound, float(bound))
 
     def _price_of(self, column: Column, prices: Prices) -> float:

@@ -240,6 +240,6 @@ class NetworkMap:
             for mode in np.unique(self.network.links.mode).tolist()
         ]
         if any(self._changes(route) for route in self.routes):
-            what = "mode or vehicle" if any(map(changes_vehicle, self.routes)) else "mode"
-            handles.append(Line2D([], [], **TRANSFER_MARK, label=f"change of {what}"))
+            what = "transfer" if any(map(changes_vehicle, self.routes)) else "change of mode"
+            handles.append(Line2D([], [], **TRANSFER_MARK, label=what))
         return handles

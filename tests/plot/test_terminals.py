@@ -57,4 +57,4 @@ def test_the_map_marks_a_change_of_vehicle_but_no_call():
     ax = plot.network(model := liner(), by_barge(model))
     (marks,) = (line for line in ax.lines if line.get_marker() == "D")
     assert marks.get_ydata().tolist() == [48.6, 50.9]
-    assert legend(ax)[-1] == "change of mode or vehicle"
+    assert legend(ax)[-1] == "transfer"
