@@ -45,8 +45,9 @@ def cyclic_tables(rng, *, offset, hour):
     )
 
 
+# At 1e9, costs a thousandth apart would tie, and give another payoff table than without the offset.
 @pytest.mark.parametrize(
-    ("offset", "hour"), [(0, 1), (1e9, 1), (0, 1e-3)], ids=["plain", "large offset", "tiny span"]
+    ("offset", "hour"), [(0, 1), (1e8, 1), (0, 1e-3)], ids=["plain", "large offset", "tiny span"]
 )
 def test_the_engines_agree_where_the_search_needs_all_its_means(offset, hour, monkeypatch):
     engaged = Counter()
