@@ -110,7 +110,7 @@ class Optimiser:
         else:
             self._prove(MOST_ROUTES)
         if not self._is_done():
-            self._choose(self._pool_menu(), self._limits)
+            self._choose_from_pool(self._limits.share(0.75))
 
     def run_on(self, menu: Menu) -> None:
         """Choose from a menu that holds a best plan."""
@@ -206,7 +206,7 @@ class Optimiser:
                 improver.wander(filling, 5 * len(services), stop)
                 self._keep(filling.selection)
         elif not stop():
-            self._choose(self._pool_menu(), limits.share(0.6))
+            self._choose_from_pool(limits.share(0.6))
 
     def _is_small(self) -> bool:
         if not self._is_timeless:
@@ -282,6 +282,13 @@ class Optimiser:
             room -= len(found)
             columns += map(market.pool.add, found)
         return Menu(columns, flows, self._cuts)
+
+    def _choose_from_pool(self, limits: Limits) -> None:
+        """HiGHS overruns a limit that is short for its model, so it is not started on one."""
+        if len((menu := self._pool_menu()).columns) <= _ARCS_A_SECOND * (limits.remaining + 1):
+            self._choose(menu, limits)
+        else:
+            limits.stopped_by = "time limit"
 
     def _pool_menu(self) -> Menu:
         """The known routes, less those that no better plan can use."""
