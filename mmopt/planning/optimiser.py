@@ -159,7 +159,7 @@ class Optimiser:
         """A bound that needs no list of departures: each tonne pays its part of a full one."""
         market, rates = self._market, self._rates
         least, open_shares = rates[0] * market.services.least_charges(), market.open_shares()
-        bound = sum(share * (rates @ column.amounts) for column, share in market.booked.items())
+        bound = float(sum(share * (rates @ each.amounts) for each, share in market.booked.items()))
         for at in np.flatnonzero(open_shares).tolist():
             if self._limits.reached():
                 return
@@ -171,7 +171,7 @@ class Optimiser:
             if not (all_must_go(self._ceilings) and staying.amounts[LEFT_OUT]):
                 floor = min(floor, float(rates @ staying.amounts))
             bound += float(open_shares[at] * floor)
-        self.bound = max(self.bound, float(bound))
+        self.bound = max(self.bound, bound)
 
     def _price_of(self, column: Column, prices: Prices) -> float:
         tolls = prices.tolls_for(column.order, len(self._market.services))

@@ -157,8 +157,9 @@ class MilpEngine:
             self._bar(r.choice) for r in self._known if any(c.just_misses(r) for c in ceilings)
         ]
         while self._reach.links:
+            unit = 1 / objective.scale if objective.weights else math.inf
             outcome = self._program.minimise(
-                target, self._limits, caps, cutoff=_widen(cutoff), unit=1 / objective.scale
+                target, self._limits, caps, cutoff=_widen(cutoff), unit=unit
             )
             if outcome.values is None:
                 return Found(best_known(), outcome.finished, max(outcome.bound, 0.0))

@@ -110,11 +110,11 @@ class Program:
         *,
         cutoff: float = math.inf,
         gap: float = 0.0,
-        unit: float = 1.0,
+        unit: float = math.inf,
     ) -> Outcome:
         """Solve to `gap`. Skip all worse than `cutoff`.
 
-        `unit` is the amount of the objective that its user sees as 1.
+        `unit` is the amount of the objective that its user sees as 1, if it is shown scaled.
         """
         if limits.reached():
             return Outcome(None, False, -math.inf)
