@@ -65,10 +65,13 @@ def test_work_ends_in_time(name, by, record, request):
     is_named = isinstance(source, str)
     model = mmopt.read(request.getfixturevalue("data_folder") / source) if is_named else source()
     press = threading.Timer(limit, signal.raise_signal, [signal.SIGINT])
-    if by == "Ctrl-C":
+
+    def pressed():
         press.start()
+        return work(model, time_limit=60)
+
     try:
-        seconds, result = once(lambda: work(model, time_limit=limit if by == "time limit" else 60))
+        seconds, result = once(pressed if by == "Ctrl-C" else lambda: work(model, time_limit=limit))
     finally:
         press.cancel()
     record(f"{name}, {by} at {limit} s", f"{seconds:.2f} s, {result.status}")
