@@ -107,7 +107,7 @@ class _Planner:
 
     def run(self, request: Request) -> Plan:
         limits, extremes = self._limits, []
-        if self._differs_alone and (horizon := horizon_of(self.market)) < math.inf:
+        if self.market.differs_alone and (horizon := horizon_of(self.market)) < math.inf:
             for pricer in self.market.pricers:
                 pricer.end_by(horizon + slack(horizon))
         if request.minimize is None:
@@ -115,7 +115,7 @@ class _Planner:
                 extremes.append(self._best(Objective.least(criterion), limits.share(1 / later)))
         payoff = _without_noise([each.totals for each in extremes], self.market.precision)
         objective = request.objective(Scale.of(payoff) if payoff else None)
-        alone = self._alone(objective) if self._differs_alone else None
+        alone = self._alone(objective) if self.market.differs_alone else None
         best = self._best(objective, limits)
         if alone is None:
             alone = {route.problem.order.id: route for route in self._wishes.values()}
@@ -145,16 +145,12 @@ class _Planner:
             departures=outcome.departures,
         )
 
-    @property
-    def _differs_alone(self) -> bool:
-        return self.market.is_charged or not self.market.is_whole.all()
-
     def _search(self, problem: Problem, objective: Objective, limits: Limits) -> Found:
         report_progress(f"order {problem.order.id} alone")
         return SearchEngine(problem, limits, self._cache).best(objective)
 
     def _wish(self, pricer: Pricer, objective: Objective, limits: Limits) -> Found:
-        if self._differs_alone and isinstance(pricer, TimelessPricer):
+        if self.market.differs_alone and isinstance(pricer, TimelessPricer):
             rates = np.array([*objective.rates, 0.0])
             no_tolls = np.zeros(len(self.market.services) + 1)
             if (column := pricer.shortest(rates, no_tolls).column) and column.choice:

@@ -16,7 +16,7 @@ from mmopt.problem.errors import InputError
 from mmopt.problem.evaluator import evaluate_choice
 from mmopt.problem.model import Problem
 from mmopt.problem.numeric import at_most, typed
-from mmopt.problem.prices import SharedCharges, shared_charges
+from mmopt.problem.prices import shared_charges
 from mmopt.problem.route import Choice, Route
 from mmopt.problem.timetable import Span
 from mmopt.results.plan import Plan
@@ -176,7 +176,7 @@ def _link(problem: Problem, leg: _Leg, share: float, loads: _Loads) -> int:
         timetable, tonnes = network.timetable(link), share * problem.order.tonnes
         # Beyond the link's own price, the leg's cost held its part of any shared charges.
         borne = leg.link_cost - tonnes * prices.links.cost_per_t[link]
-        charges = SharedCharges(*(column[link] for column in shared))
+        charges = shared.at(link)
         most = charges.of(load) + charges.per_unit
         return (
             timetable is not None and timetable.span_at(leg.departure_h) is None,

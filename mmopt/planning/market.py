@@ -45,6 +45,8 @@ class Market:
         self.is_charged = bool(self.services.charged_links.any())
         self.has_units = bool(self.services.by_link.per_unit.any())
         self.is_whole = np.array([not order.split for order in self.orders])
+        # Whether an order's price or room can differ from what it has alone.
+        self.differs_alone = self.is_charged or not self.is_whole.all()
         # Shares come from a solver, so totals with them are exact only to this share of themselves.
         self.precision = 0.0 if self.is_whole.all() else 1e-6
         self.booked: Selection = {}

@@ -260,7 +260,6 @@ class Optimiser:
         market, (prices, floors, _) = self._market, self._floors
         columns, flows = [*market.booked, *market.pool.leaving_out], {}
         allowance += _CLOSED * (1 + abs(self.value))
-        has_company = market.is_charged or not market.is_whole.all()
         for order in np.flatnonzero(market.open_shares()).tolist():
             pricer, tolls = market.pricers[order], np.zeros(len(market.services) + 1)
             tolls[: len(prices.surcharges)] = prices.surcharges
@@ -273,7 +272,7 @@ class Optimiser:
                 if (arcs := arcs - len(flows[order].arcs)) < 0 or self._limits.reached():
                     return None
                 continue
-            rivals = math.inf if has_company else len(market.orders) - 1
+            rivals = math.inf if market.differs_alone else len(market.orders) - 1
             found = pricer.all_up_to(
                 price, rates, tolls, rivals=rivals, most=room, limits=self._limits
             )

@@ -14,7 +14,6 @@ from mmopt.planning.services import Service, leg_services, services_of
 from mmopt.problem.evaluator import evaluate_choice, evaluate_part
 from mmopt.problem.model import Problem
 from mmopt.problem.numeric import at_most, typed
-from mmopt.problem.prices import SharedCharges
 from mmopt.problem.route import Route
 from mmopt.results.explanation import Change, Explanation, round_up
 from mmopt.results.plan import Departure, Load
@@ -49,7 +48,7 @@ class Outcome:
 
     def _with_charges(self, part: _Part) -> Route:
         route, (links, _) = part.route, part.route.choice
-        charges = SharedCharges(*(column[list(links)] for column in self._market.services.by_link))
+        charges = self._market.services.by_link.at(list(links))
         if part.share == 1 and not (charges.fixed.any() or charges.per_unit.any()):
             return route
         loads = np.array([self._load(service) for service in leg_services(route)])
@@ -74,9 +73,7 @@ class Outcome:
                 legs[service].append(leg)
         found = []
         for service, taken in legs.items():
-            charges = SharedCharges(
-                *(column[service.link] for column in self._market.services.by_link)
-            )
+            charges = self._market.services.by_link.at(service.link)
             load, capacity, first = self._load(service), self._capacity(service), taken[0]
             if service.span or capacity < np.inf or charges.of(load):
                 has_units = charges.unit_t < np.inf
@@ -160,9 +157,7 @@ class Outcome:
     def _explain_by_terms(self, problem: Problem, wish: Route, share: float) -> Explanation:
         """Its best route has room, so the cause is its own price or budget, or a lack of time."""
         order, charges = problem.order, self._market.services.by_link
-        most = wish.cost + float(
-            SharedCharges(*(each[list(wish.links)] for each in charges)).of(order.link_load_t).sum()
-        )
+        most = wish.cost + float(charges.at(list(wish.links)).of(order.link_load_t).sum())
         values: dict[str, float | None]
         if order.unserved_cost_per_t is not None:
             price = share * order.tonnes * order.unserved_cost_per_t

@@ -47,6 +47,9 @@ class SharedCharges(NamedTuple):
     unit_t: Any
     per_unit: Any
 
+    def at(self, chosen: Any) -> "SharedCharges":
+        return SharedCharges(*(column[chosen] for column in self))
+
     def units(self, load_t: Any) -> Any:
         return np.ceil(np.maximum(load_t - slack(load_t), 0.0) / self.unit_t)
 
